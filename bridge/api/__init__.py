@@ -1,0 +1,1 @@
+"""The public calls. Import them from ``bridge``; the modules here are private."""

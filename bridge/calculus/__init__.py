@@ -1,0 +1,1 @@
+"""The paper's operators. Pure: no engine and no I/O."""

@@ -1,0 +1,1 @@
+"""The computer algebra systems that integrate, sum and simplify."""

@@ -1,0 +1,1 @@
+"""Finding Maxima, talking to it, and translating for it."""

@@ -1,0 +1,231 @@
+"""SymPy to Maxima code. This printer is the only way by which an expression reaches Maxima."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+from flint import fmpz
+from mpmath.libmp import repr_dps, to_str
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from bridge.engines.maxima import names
+from bridge.engines.maxima.functions import CONSTANTS, FUNCTIONS, SUBSCRIPTED, VARIADIC
+from bridge.errors import UnsupportedError
+
+_RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_CONSTANTS = {value: name for name, value in CONSTANTS.items()}
+_FUNCTIONS = {(function, count): name for (name, count), function in FUNCTIONS.items()}
+_SUBSCRIPTED = {function: name for name, function in SUBSCRIPTED.items()}
+_VARIADIC = {function: name for name, function in VARIADIC.items()}
+_OPERATORS = {"==": "=", "!=": "#"}
+_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
+_KINDS = ("even", "odd", "integer", "rational", "imaginary")
+_GENERATED = re.compile(r"\bhb\d+")
+
+
+class Encoder:
+    """Prints expressions under one table of names.
+
+    With ``generated``, every symbol and function gets a made-up name, and ``originals`` maps
+    those back. Otherwise names are kept, escaped where Maxima would give them a meaning.
+    """
+
+    def __init__(self, generated: bool) -> None:
+        self.originals: dict[str, Any] = {}
+        self._generated = generated
+        self._names: dict[Any, str] = {}
+        self._complex: set[Any] = set()
+        self._printed: dict[Any, tuple[str, int]] = {}
+
+    def encode(self, value: Any) -> str:
+        return self._print(value, _RELATION)
+
+    def under_assumptions(self, code: str, positive: bool = False) -> str:
+        """``code`` under the assumptions of the symbols printed so far.
+
+        With ``positive``, symbols of unknown sign are taken to be positive.
+        """
+        facts = []
+        for symbol, name in self._names.items():
+            if not isinstance(symbol, sp.Symbol):
+                continue
+            known = symbol.assumptions0
+            sign = next((sign for word, sign in _SIGNS.items() if known.get(word)), None)
+            if sign or positive:
+                facts.append(f"assume({name}{sign or '>'}0)")
+            elif known.get("zero") is False:
+                facts.append(f"assume(notequal({name},0))")
+            if kind := next((kind for kind in _KINDS if known.get(kind)), None):
+                facts.append(f"declare({name},{kind})")
+            elif symbol in self._complex and not known.get("real"):
+                # Maxima takes a symbol to be real, and would drop conjugate(z).
+                facts.append(f"declare({name},complex)")
+        return f"bridge_with([{','.join(facts)}],{code})" if facts else code
+
+    def restore_names(self, text: str) -> str:
+        """``text`` with the caller's names in place of the generated ones."""
+        return _GENERATED.sub(lambda match: str(self.originals.get(match[0], match[0])), text)
+
+    def _name(self, owner: Any, applied: bool = False) -> str:
+        if owner not in self._names:
+            if self._generated:
+                name = f"hb{len(self._names)}"
+            else:
+                name = names.escape(str(owner.name), applied)
+                # Two symbols may share a name; in Maxima they would become one.
+                while isinstance(owner, sp.Dummy) and name in self.originals:
+                    name += "0"
+                if isinstance(self.originals.get(name), sp.Symbol) and owner.is_Symbol is True:
+                    raise UnsupportedError(f"two different symbols are both named {owner.name}")
+            self._names[owner], self.originals[name] = name, owner
+        return self._names[owner]
+
+    def _join(self, items: Iterable[Any]) -> str:
+        return ",".join(map(self.encode, items))
+
+    def _print(self, value: Any, context: int) -> str:
+        if isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_Number:
+            found = self._printed.get(value) or self._printed.setdefault(value, self._expr(value))
+        else:
+            found = self._other(value)
+        return f"({found[0]})" if found[1] < context else found[0]
+
+    def _other(self, value: Any) -> tuple[str, int]:
+        if isinstance(value, bool | int | float | complex):
+            return self._print(sp.S(value), _SUM), _SUM
+        if isinstance(value, sp.MatrixBase):
+            return f"matrix({self._join(value.tolist())})", _ATOM
+        if isinstance(value, list | tuple | sp.Tuple):
+            return f"[{self._join(value)}]", _ATOM
+        if isinstance(value, set | frozenset | sp.FiniteSet):
+            return f"{{{self._join(value)}}}", _ATOM
+        if isinstance(value, str):
+            return '"' + re.sub(r'(["\\])', r"\\\1", value) + '"', _ATOM
+        if isinstance(value, sp.Rational):
+            text = str(fmpz(value.p)) + (f"/{fmpz(value.q)}" if value.q > 1 else "")
+            return text, _SUM if value.p < 0 else _PRODUCT if value.q > 1 else _ATOM
+        if isinstance(value, sp.Float):
+            return _float(value), _SUM if value < 0 else _ATOM
+        if isinstance(value, Relational):
+            operator = _OPERATORS.get(value.rel_op, value.rel_op)
+            return f" {operator} ".join(self._print(a, _SUM) for a in value.args), _RELATION
+        if isinstance(value, sp.Poly):
+            return f"rat({self._join([value.as_expr(), *reversed(value.gens)])})", _ATOM
+        if isinstance(value, sp.Basic) and not value.is_Matrix and value in _CONSTANTS:
+            return _CONSTANTS[value], _ATOM
+        raise UnsupportedError(f"{type(value).__name__} has no translation to Maxima")
+
+    def _expr(self, e: Any) -> tuple[str, int]:
+        if e.is_Add:
+            terms = [self._print(term, _SUM) for term in e.args]
+            return "".join(t if t[0] == "-" else "+" + t for t in terms).lstrip("+"), _SUM
+        if isinstance(e, sp.Symbol) and e.is_commutative:
+            return self._name(e), _ATOM
+        if e.is_Mul or (e.is_Pow and e.exp.is_Rational and e.exp.p < 0):
+            return self._product(e)
+        if e.is_Pow:
+            return self._power(e.base, e.exp)
+        if e in _CONSTANTS:
+            return _CONSTANTS[e], _ATOM
+        return self._application(e), _ATOM
+
+    def _product(self, e: Any) -> tuple[str, int]:
+        above, below, sign = [], [], ""
+        for factor in sp.Mul.make_args(e):
+            if factor.is_Rational:
+                sign = "-" if (factor.p < 0) != bool(sign) else ""
+                above += [str(fmpz(abs(factor.p)))] * (abs(factor.p) != 1)
+                below += [str(fmpz(factor.q))] * (factor.q != 1)
+            elif factor.is_Pow and factor.exp is sp.S.NegativeOne:
+                below.append(self._print(factor.base, _POWER))
+            elif factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0:
+                below.append(self._power(factor.base, -factor.exp)[0])
+            else:
+                above.append(self._print(factor, _POWER))
+        text = sign + ("*".join(above) or "1")
+        if below:
+            text += f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
+        return text, _SUM if sign else _PRODUCT
+
+    def _power(self, base: Any, exponent: Any) -> tuple[str, int]:
+        if exponent is sp.S.Half:
+            return f"sqrt({self.encode(base)})", _ATOM
+        if exponent.is_Rational and exponent.q > 2 and base.is_negative:
+            # Maxima takes the real root of a negative number, and SymPy the principal one.
+            phase = self.encode(sp.I * sp.pi * exponent)
+            return f"({self.encode((-base) ** exponent)}*exp({phase}))", _ATOM
+        return f"{self._print(base, _ATOM)}^{self._print(exponent, _ATOM)}", _POWER
+
+    def _application(self, e: Any) -> str:
+        function, args = e.func, e.args
+        if isinstance(e, AppliedUndef):
+            return f"{self._name(function, applied=True)}({self._join(args)})"
+        if isinstance(e, sp.Indexed):
+            return f"{self._name(e.base, applied=True)}[{self._join(e.indices)}]"
+        if isinstance(e, sp.Derivative):
+            pairs = [item for pair in e.variable_count for item in pair]
+            return f"'diff({self._join([e.expr, *pairs])})"
+        if isinstance(e, sp.Subs):
+            point = (f"{self.encode(v)}={self.encode(p)}" for v, p in zip(e.variables, e.point))
+            return f"'at({self.encode(e.expr)},[{','.join(point)}])"
+        if isinstance(e, sp.Integral | sp.Sum | sp.Product) and all(len(r) != 2 for r in e.limits):
+            noun = "integrate" if isinstance(e, sp.Integral) else function.__name__.lower()
+            text = self.encode(e.function)
+            for limit in e.limits:
+                text = f"'{noun}({text},{self._join(limit)})"
+            return text
+        if isinstance(e, sp.Limit):
+            side = {"+": ",plus", "-": ",minus"}.get(str(args[3]), "") if args[2].is_finite else ""
+            return f"'limit({self._join(args[:3])}{side})"
+        if function in (sp.re, sp.im, sp.arg, sp.conjugate):
+            self._complex |= e.free_symbols
+        if name := _FUNCTIONS.get((function, len(args))) or _VARIADIC.get(function):
+            return f"{name}({self._join(args)})"
+        if function in _SUBSCRIPTED:
+            return f"{_SUBSCRIPTED[function]}[{self.encode(args[0])}]({self.encode(args[1])})"
+        if function is sp.LambertW:
+            return f"generalized_lambert_w({self._join(args[::-1])})"
+        if function is sp.elliptic_pi:
+            return f"elliptic_pi({self._join([args[0], sp.pi / 2, args[1]])})"
+        if function is sp.hyper:
+            return f"hypergeometric({self._join(args)})"
+        if function is sp.Heaviside and args[1] == 0:
+            return f"unit_step({self.encode(args[0])})"
+        if function is sp.Heaviside and args[1] == sp.S.Half:
+            return f"((signum({self.encode(args[0])})+1)/2)"
+        what = "a non-commutative symbol" if e.is_Symbol else type(e).__name__
+        raise UnsupportedError(f"{what} has no translation to Maxima, in {str(e)[:80]}")
+
+
+def _float(number: Any) -> str:
+    if number._prec <= 53 and (not number or 1e-300 < abs(number) < 1e300):
+        return repr(float(number))
+    digits = repr_dps(number._prec)
+    text = to_str(number._mpf_, digits, min_fixed=0, max_fixed=0, show_zero_exponent=True)
+    # A bigfloat literal is rounded as it is read, to whatever fpprec is at that moment.
+    if number._prec <= 56:
+        return text.replace("e", "b")
+    exact = sp.Rational(number)
+    return f"block([fpprec:{digits - 2}],bfloat({fmpz(exact.p)}/{fmpz(exact.q)}))"
+
+
+def to_maxima(expression: Any) -> str:
+    """Maxima code for a SymPy expression, equation, list or matrix.
+
+    >>> from sympy import Function, cos, symbols
+    >>> x = symbols("x")
+    >>> u = Function("u")(x)
+    >>> to_maxima(u.diff(x)**2 * cos(u))
+    "'diff(u(x),x,1)^2*cos(u(x))"
+    """
+    encoder = Encoder(generated=False)
+    if isinstance(expression, sp.Basic):
+        # Named first, so that a bound variable is the one that gives way in a clash.
+        for symbol in expression.atoms(sp.Symbol) - expression.atoms(sp.Dummy):
+            if symbol.is_commutative and not expression.has(sp.IndexedBase):
+                encoder.encode(symbol)
+    return encoder.encode(expression)

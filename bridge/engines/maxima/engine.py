@@ -1,0 +1,98 @@
+"""Maxima as an engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from bridge.engines.maxima.decode import decode
+from bridge.engines.maxima.encode import Encoder
+from bridge.engines.maxima.session import Maxima
+from bridge.engines.protocol import Reply, attempt
+from bridge.errors import UnsupportedError
+
+# Each method, and whether it takes every symbol to be positive. That gives the tidiest forms,
+# and is safe because the check, which assumes nothing, has the last word.
+_INTEGRATORS = {
+    "plain": ("integrate({f},{z})", False),
+    "positive": ("integrate({f},{z})", True),
+    "risch": ("risch({f},{z})", False),
+    "complex": ("block([radexpand:false,domain:complex],integrate({f},{z}))", False),
+    "simplified": ("integrate(trigsimp(radcan({f})),{z})", True),
+}
+_SIMPLIFIERS = ("trigsimp({f})", "trigreduce({f})", "trigsimp(trigexpand({f}))")
+_SUMMERS = ("block([simpsum:true],sum({f},{k},1,{n}-1))", "nusum({f},{k},1,{n}-1)")
+_ANSWERS = {"positive": sp.Gt, "negative": sp.Lt, "nonzero": sp.Ne, "no": sp.Ne}
+
+
+class MaximaEngine:
+    name = "maxima"
+    methods: Sequence[str] = tuple(_INTEGRATORS)
+
+    def __init__(self, session: Maxima) -> None:
+        self._session = session
+
+    def integrate(self, integrands: Sequence[Any], variable: Any, method: str) -> list[Reply]:
+        template, positive = _INTEGRATORS[method]
+        encoder = Encoder(generated=True)
+        z = encoder.encode(variable)
+        try:
+            codes = [template.format(f=encoder.encode(f), z=z) for f in integrands]
+        except UnsupportedError:
+            return [Reply(None) for _ in integrands]
+        return self._run(codes, encoder, positive)
+
+    def sum(self, term: Any, variable: Any) -> list[Reply]:
+        encoder, k = Encoder(generated=True), sp.Dummy("k")
+        try:
+            f = encoder.encode(term.xreplace({variable: k}))
+        except UnsupportedError:
+            return []
+        names = {"f": f, "k": encoder.encode(k), "n": encoder.encode(variable)}
+        return self._run([template.format(**names) for template in _SUMMERS], encoder, False)
+
+    def simplify(self, expression: Any) -> list[Any]:
+        encoder = Encoder(generated=True)
+        try:
+            f = encoder.encode(expression)
+        except UnsupportedError:
+            return []
+        codes = [f"block([radexpand:false],{form.format(f=f)})" for form in _SIMPLIFIERS]
+        replies = self._run(codes, encoder, False, patience=1.0)
+        return [reply.value for reply in replies if reply.value is not None]
+
+    def _run(
+        self, codes: list[str], encoder: Encoder, positive: bool, patience: float | None = None
+    ) -> list[Reply]:
+        """One round trip. An item that fails, or cannot be translated, has no value."""
+        batch = ",".join(f"bridge_try({code})" for code in codes)
+        request = encoder.under_assumptions(f"[{batch}]", positive) + "$"
+        tree = attempt(
+            lambda seconds: self._session._request(
+                request, generic=True, timeout=min(seconds, self._session.timeout)
+            ),
+            patience,
+        )
+        items = tree[1:] if tree else [["mlist"]] * len(codes)
+        return [self._reply(item, code, encoder) for item, code in zip(items, codes, strict=True)]
+
+    def _reply(self, item: list[Any], code: str, encoder: Encoder) -> Reply:
+        try:
+            value, answers = decode(item, encoder.originals) or (None, [])
+        except UnsupportedError:
+            return Reply(None)
+        if not isinstance(value, sp.Expr) or value.has(sp.Integral, sp.Sum):
+            return Reply(None)
+        assumed = [
+            _ANSWERS[answer.name](*[*subject, sp.S.Zero][:2])
+            for answer, *subject in answers
+            # "Is p an integer?" has no relation to stand for it, and its generic answer holds
+            # wherever the denominators of the result are not zero.
+            if all(isinstance(s, sp.Expr) and str(s) not in _PROPERTIES for s in subject)
+        ]
+        return Reply(value, lambda: encoder.restore_names(code), tuple(assumed))
+
+
+_PROPERTIES = {"integer", "even", "odd", "number"}

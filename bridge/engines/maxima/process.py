@@ -1,0 +1,182 @@
+"""One Maxima process, and the framed protocol of maxima_lisp/bridge.lisp.
+
+Nothing here imports SymPy, so that the command can start Maxima while SymPy loads.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import re
+import select
+import signal
+import time
+import tty
+import warnings
+import weakref
+from typing import Any
+
+import pexpect
+
+from bridge.engines.maxima.find import Installation, lisp_directory
+from bridge.errors import MaximaError
+
+# An init file of this name does not exist, so the user's maxima-init.mac is not read.
+_ARGUMENTS = ["--very-quiet", "--disable-readline", "--init=homotopy-bridge-no-init"]
+_BOOT = b':lisp (progn (load (maxima-getenv "HOMOTOPY_BRIDGE_LISP")) (bridge-serve))\n'
+_UNSAFE = re.compile(r"[^ -\[\]-~]")
+_POLL_SECONDS = 0.1
+_KEPT_OUTPUT = 2000
+
+_live: weakref.WeakSet[Process] = weakref.WeakSet()
+
+
+class Process:
+    """Starts at once and in the background; the first request waits until it is ready.
+
+    Maxima leads a session on a terminal that only this process holds. When Python dies, by
+    any signal, the kernel hangs that terminal up, and Maxima ends even in mid-computation.
+    """
+
+    def __init__(self, installation: Installation) -> None:
+        environment = os.environ | installation.environment
+        environment["HOMOTOPY_BRIDGE_LISP"] = str(lisp_directory() / "bridge.lisp")
+        try:
+            with warnings.catch_warnings():
+                # The child does nothing but exec, so forking beside other threads is safe.
+                warnings.simplefilter("ignore", DeprecationWarning)
+                self._child: Any = pexpect.spawn(
+                    installation.executable,
+                    _ARGUMENTS,
+                    env=environment,
+                    echo=False,
+                    use_poll=True,
+                    preexec_fn=_accept_hangup,
+                )
+        except (OSError, pexpect.ExceptionPexpect) as error:
+            raise MaximaError(f"cannot start {installation.executable}: {error}") from None
+        self.pid: int = self._child.pid
+        self.version: str | None = None
+        self._executable = installation.executable
+        self._bytes_only = False
+        self._finalizer = weakref.finalize(self, _kill, self._child)
+        _live.add(self)
+        descriptor = self._child.child_fd
+        os.set_inheritable(descriptor, False)
+        os.set_blocking(descriptor, False)
+        # If Maxima is dead already, the first read reports that, with its last words.
+        with contextlib.suppress(OSError, tty.error):  # type: ignore[attr-defined]
+            tty.setraw(descriptor)
+            os.write(descriptor, _BOOT)
+
+    @property
+    def alive(self) -> bool:
+        return self._finalizer.alive and self._child.isalive()
+
+    def kill(self) -> None:
+        self._finalizer()
+
+    def wait_until_ready(self, end: float) -> None:
+        if self.version is None:
+            self.version, character_limit = self._exchange(b"", b"ready", end)
+            self._bytes_only = character_limit <= 256
+
+    def request(self, code: str, generic: bool, end: float) -> list[Any]:
+        """The reply to ``code``. Raises `TimeoutError` at the monotonic time ``end``."""
+        self.wait_until_ready(end)
+        if self._bytes_only:
+            code = code.encode(errors="replace").decode("latin-1")
+        escaped = _UNSAFE.sub(lambda match: f"\\{ord(match[0]):x};", code)
+        tag = os.urandom(6).hex()
+        line = f"{tag} {'g' if generic else 'e'} {escaped}\n"
+        return self._exchange(line.encode(), tag.encode(), end)
+
+    def _exchange(self, line: bytes, tag: bytes, end: float) -> list[Any]:
+        opening, closing = b"<<" + tag + b" ", b" " + tag + b">>"
+        unsent, received, started = memoryview(line), bytearray(), False
+        while True:
+            wait = min(end - time.monotonic(), _POLL_SECONDS)
+            if wait <= 0:
+                raise TimeoutError
+            searched = max(0, len(received) - len(closing))
+            try:
+                if unsent:
+                    unsent = unsent[self._send(unsent, wait) :]
+                received += self._child.read_nonblocking(1 << 16, 0 if unsent else wait)
+            except (pexpect.TIMEOUT, BlockingIOError):
+                continue
+            except (pexpect.EOF, OSError):
+                raise self._death(received) from None
+            if not started:
+                start = received.find(opening)
+                if start < 0:
+                    del received[:-_KEPT_OUTPUT]
+                    continue
+                del received[: start + len(opening)]
+                started, searched = True, 0
+            if (stop := received.find(closing, searched)) >= 0:
+                return self._decode(bytes(received[:stop]))
+
+    def _send(self, data: memoryview, wait: float) -> int:
+        # Never block: Maxima may be printing, and not reading until someone takes its output.
+        poller = select.poll()
+        poller.register(self._child.child_fd, select.POLLOUT | select.POLLIN)
+        poller.poll(wait * 1000)
+        try:
+            return os.write(self._child.child_fd, data[: 1 << 16])
+        except BlockingIOError:
+            return 0
+
+    def _decode(self, reply: bytes) -> list[Any]:
+        if self._bytes_only:
+            reply = re.sub(rb"\\u00([89A-F][0-9A-F])", lambda m: bytes([int(m[1], 16)]), reply)
+        try:
+            return json.loads(reply.decode(errors="replace"), parse_int=_integer)
+        except ValueError:
+            raise MaximaError("Maxima sent a reply that cannot be read") from None
+
+    def _death(self, output: bytearray) -> MaximaError:
+        words = output[-400:].decode(errors="replace").strip()
+        if self.version is None:
+            message = f"{self._executable} ended before it answered as Maxima"
+        else:
+            message = "Maxima died during the call; the next call starts a new one"
+        return MaximaError(f"{message}. Its last output: {words}" if words else message)
+
+
+def _integer(digits: str) -> int:
+    if len(digits) < 600:
+        return int(digits)
+    from flint import fmpz  # Python refuses to read very long integers.
+
+    return int(fmpz(digits))
+
+
+def _accept_hangup() -> None:
+    """Undo what ``nohup`` or a signal mask would pass on to Maxima."""
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGHUP])
+
+
+def _kill(child: Any) -> None:
+    with contextlib.suppress(OSError, pexpect.ExceptionPexpect):
+        if not child.terminated:
+            os.killpg(child.pid, signal.SIGKILL)
+            child.wait()
+    child.ptyproc.delayafterclose = 0
+    with contextlib.suppress(OSError, pexpect.ExceptionPexpect):
+        child.close()
+
+
+def _disown_after_fork() -> None:
+    """Let go of the parent's terminals, or they would keep its Maximas alive after it."""
+    for process in list(_live):
+        if process._finalizer.detach():
+            terminal = process._child.ptyproc
+            terminal.closed = terminal.terminated = True
+            with contextlib.suppress(OSError):
+                terminal.fileobj.close()
+
+
+os.register_at_fork(after_in_child=_disown_after_fork)

@@ -1,0 +1,196 @@
+"""The long-lived session: one caller at a time, and a new process after any fault."""
+
+from __future__ import annotations
+
+import os
+import re
+import threading
+import time
+import warnings
+import weakref
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
+
+from bridge import deadline, limits
+from bridge.engines.maxima.find import Installation, find_maxima
+from bridge.engines.maxima.process import Process
+from bridge.errors import (
+    BridgeWarning,
+    MaximaError,
+    MaximaQuestion,
+    MaximaTimeout,
+    UnsupportedError,
+)
+
+T = TypeVar("T")
+
+_START_SECONDS = 60.0
+_STRINGS_AND_COMMENTS = re.compile(r'"(?:[^"\\]|\\.)*"|\\.|(/\*.*?\*/)', re.DOTALL)
+_sessions: weakref.WeakSet[Maxima] = weakref.WeakSet()
+_shared: dict[tuple[str | None, ...], Maxima] = {}
+
+
+class Maxima:
+    """A Maxima session, started on first use and safe to share between threads.
+
+    ``timeout`` is the limit in seconds for each call. After a timeout, an interrupt or a crash
+    the next call starts a new process, without the definitions made in the old one.
+
+    >>> from sympy import symbols
+    >>> x = symbols("x")
+    >>> with Maxima() as maxima:
+    ...     maxima.call("factor", x**2 - 1), maxima.eval("integrate(cos(x), x)")
+    ((x - 1)*(x + 1), sin(x))
+    """
+
+    def __init__(
+        self, executable: str | os.PathLike[str] | None = None, timeout: float | None = None
+    ) -> None:
+        self.timeout = deadline.seconds_allowed(timeout)
+        self._installation: Installation = find_maxima(executable)
+        self._process: Process | None = None
+        self._lock = threading.RLock()
+        self._unanswered = self._has_definitions = self._closed = False
+        _sessions.add(self)
+
+    @property
+    def executable(self) -> str:
+        """The program that this session runs."""
+        return self._installation.executable
+
+    @property
+    def pid(self) -> int | None:
+        """The id of the Maxima process, or ``None`` once the session is closed."""
+        process = self._process
+        if process and self._unanswered:
+            return process.pid
+        return None if self._closed else self._use(lambda ready, _: ready.pid, None)
+
+    @property
+    def version(self) -> str:
+        """Maxima's version, such as ``"5.46.0"``."""
+        return self._use(lambda ready, _: str(ready.version), None)
+
+    def eval(self, code: str, *, timeout: float | None = None) -> Any:
+        """Run the caller's own Maxima statements, and return the last value in SymPy.
+
+        This runs whatever it is given, ``system(...)`` included: never pass it untrusted text.
+        """
+        from bridge.engines.maxima.decode import decode
+
+        if not isinstance(code, str):
+            raise UnsupportedError("eval takes Maxima code as a string; call takes SymPy objects")
+        bare = _STRINGS_AND_COMMENTS.sub(lambda match: " " if match[1] else "_", code).rstrip()
+        if not bare:
+            raise UnsupportedError("there is no Maxima code to evaluate")
+        tree = self._request(code if bare[-1] in ";$" else code + "$", timeout=timeout)
+        self._has_definitions = True
+        return deadline.within(timeout or self.timeout, lambda: decode(tree))
+
+    def call(self, name: str, *args: Any, timeout: float | None = None) -> Any:
+        """Apply the Maxima function ``name`` to SymPy arguments, under their assumptions."""
+        from bridge.engines.maxima.decode import decode
+        from bridge.engines.maxima.encode import Encoder
+
+        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_%][A-Za-z0-9_%]*", name):
+            raise UnsupportedError(f"{name!r} is not the name of a Maxima function")
+        encoder = Encoder(generated=True)
+        code = encoder.under_assumptions(f"{name}({','.join(map(encoder.encode, args))})")
+        tree = self._request(code + "$", timeout=timeout, rename=encoder.restore_names)
+        return deadline.within(timeout or self.timeout, lambda: decode(tree, encoder.originals))
+
+    def close(self) -> None:
+        """End the process, once any call in progress has finished."""
+        with self._lock:
+            self._closed = True
+            self._stop()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Maxima(executable={self.executable!r}, timeout={self.timeout:g})"
+
+    def _start(self) -> Process:
+        """The current process, or a new one that may still be starting."""
+        if self._closed:
+            raise MaximaError("this Maxima session is closed")
+        if self._process and (self._unanswered or not self._process.alive):
+            lost = self._has_definitions
+            self._stop()
+            if lost:
+                message = "Maxima was restarted, and has lost the definitions made in it"
+                warnings.warn(message, BridgeWarning, stacklevel=2)
+        if self._process is None:
+            self._process = Process(self._installation)
+        return self._process
+
+    def _stop(self) -> None:
+        process, self._process = self._process, None
+        self._unanswered = self._has_definitions = False
+        if process:
+            process.kill()
+
+    def _use(self, work: Callable[[Process, float], T], timeout: float | None) -> T:
+        """Run ``work(process, end)`` alone. Queueing and start-up do not use up ``timeout``."""
+        seconds = deadline.seconds_allowed(timeout) if timeout is not None else self.timeout
+        while not self._lock.acquire(timeout=0.1):
+            deadline.check()
+        try:
+            deadline.check()
+            process = self._start()
+            self._unanswered = True
+            allowed = _START_SECONDS
+            try:
+                process.wait_until_ready(time.monotonic() + min(allowed, deadline.remaining()))
+                allowed = seconds
+                result = work(process, time.monotonic() + min(allowed, deadline.remaining()))
+            except BaseException as error:
+                # A process that owes a reply is of no use to the next caller.
+                self._stop()
+                if not isinstance(error, TimeoutError):
+                    raise
+                deadline.check()
+                raise MaximaTimeout(f"Maxima timed out after {allowed:g} s") from None
+            self._unanswered = False
+            return result
+        finally:
+            self._lock.release()
+
+    def _request(
+        self,
+        code: str,
+        *,
+        generic: bool = False,
+        timeout: float | None = None,
+        rename: Callable[[str], str] = str,
+    ) -> Any:
+        """The tree of the value of ``code``. ``rename`` rewrites Maxima's messages."""
+        limits.require("the length of the Maxima code", len(code), limits.CHARACTERS)
+        status, value, *_ = self._use(lambda p, end: p.request(code, generic, end), timeout)
+        if status == "ok":
+            return value
+        text = rename(value.strip()[-1000:])
+        if status == "question":
+            advice = "answer it with assume(...), or with assumptions on the SymPy symbols"
+            raise MaximaQuestion(f'Maxima asks "{text}"; {advice}', text)
+        raise MaximaError(f"Maxima reports: {text or 'an error without a message'}")
+
+
+def shared_session(executable: str | None = None) -> Maxima:
+    """The session of calls that bring none. It follows changes to the environment."""
+    key = (executable, os.environ.get("HOMOTOPY_MAXIMA"), os.environ.get("PATH"))
+    return _shared.get(key) or _shared.setdefault(key, Maxima(executable))
+
+
+def _reset_after_fork() -> None:
+    for session in list(_sessions):
+        session._lock = threading.RLock()
+        session._process = None
+        session._unanswered = session._has_definitions = False
+
+
+os.register_at_fork(after_in_child=_reset_after_fork)

@@ -1,0 +1,65 @@
+"""SymPy as an engine: the reference, and the stand-in where there is no Maxima."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from bridge import deadline
+from bridge.engines.protocol import Reply, attempt
+from bridge.errors import MaximaTimeout
+
+_INTEGRATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "plain": lambda f, z: sp.integrate(f, z, conds="none"),
+    "positive": lambda f, z: _with_positive_symbols(f, z),
+    "manual": lambda f, z: sp.integrate(f, z, manual=True, conds="none"),
+}
+
+
+class SympyEngine:
+    name = "sympy"
+    methods: Sequence[str] = tuple(_INTEGRATORS)
+
+    def integrate(self, integrands: Sequence[Any], variable: Any, method: str) -> list[Reply]:
+        return [
+            Reply(
+                _closed_form(partial(_INTEGRATORS[method], f, variable)),
+                partial("integrate({}, {})".format, f, variable),
+            )
+            for f in integrands
+        ]
+
+    def sum(self, term: Any, variable: Any) -> list[Reply]:
+        k = sp.Dummy("k", integer=True)
+        total = sp.Sum(term.xreplace({variable: k}), (k, 1, variable - 1))
+        return [Reply(_closed_form(total.doit), total.__str__)]
+
+    def simplify(self, expression: Any) -> list[Any]:
+        form = _closed_form(partial(sp.trigsimp, expression), patience=1.0)
+        return [] if form is None else [form]
+
+
+def _with_positive_symbols(f: Any, z: Any) -> Any:
+    positive = {s: sp.Dummy(s.name, positive=True) for s in f.free_symbols | {z}}
+    result = sp.integrate(f.xreplace(positive), positive[z], conds="none")
+    return result.xreplace({new: old for old, new in positive.items()})
+
+
+def _closed_form(work: Callable[[], Any], patience: float | None = None) -> Any:
+    try:
+        value = attempt(lambda seconds: deadline.within(seconds, work), patience)
+    except MaximaTimeout:
+        raise
+    except Exception:  # SymPy's algorithms give up with errors of every type.
+        return None
+    if value is None:
+        return None
+    value = value.replace(sp.Piecewise, _generic_branch)
+    return None if value.has(sp.Integral, sp.Sum, sp.RootSum) else value
+
+
+def _generic_branch(*branches: Any) -> Any:
+    return next(value for value, condition in branches if not condition.has(sp.Eq))

@@ -1,0 +1,61 @@
+"""The check: the forward operator, applied to the very expression that will be returned."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from bridge.inversion.workspace import Workspace
+from bridge.jet.fractions import Inverse
+from bridge.jet.kernels import Applied
+from bridge.jet.leaves import Atom
+from bridge.jet.ring import Element
+from bridge.jet.zero import Proof, vanishes
+
+
+def check(work: Workspace, components: Sequence[Any], f: Element) -> Proof | None:
+    """How the total of ``components`` is known to be ``f``, or ``None`` if it is not.
+
+    On a lattice, ``log(u(n+1)/u(n))`` is ``Δ log u(n)`` only where it is real. If the answer
+    needs that, it is added to the conditions.
+    """
+    ring = work.ring
+    answer = [ring.read(F) for F in components]
+    residual = work.calculus.total(answer) - f
+    proof = vanishes(residual)
+    if not proof and ring.jet.discrete:
+        logs = [g for g in f.generators if isinstance(g, Applied) and g.function is sp.log]
+        if logs and (proof := vanishes(residual, [g.operands[0] for g in logs])):
+            work.conditions += [sp.Gt(g.expr.args[0], 0, evaluate=False) for g in logs]
+    if proof:
+        work.conditions += _denominators(answer, f) + _assumed(work)
+    return proof
+
+
+def _denominators(answer: Sequence[Element], f: Element) -> list[Any]:
+    """The parameter values at which the answer fails though ``f`` is defined."""
+    ring, conditions = f.ring, []
+    new = frozenset().union(*(F.below for F in answer)) - f.below
+    for q in sorted(new, key=lambda g: g.index):
+        if not isinstance(q, Inverse) or ring.varies(q):
+            continue
+        d = q.denominator
+        if d.generators[0].operands and len(d) == 1 and not isinstance(d.generators[0], Applied):
+            continue  # A power is not zero.
+        constant = d.without(d.generators)
+        left, right = ring.write(d - constant), ring.write(-constant)
+        if left.free_symbols:
+            number, rest = left.as_coeff_Mul()
+            conditions.append(sp.Ne(rest, right / number))
+    return conditions
+
+
+def _assumed(work: Workspace) -> list[Any]:
+    """What the engine assumed of parameters. The check has covered the coordinates."""
+    ring = work.ring
+    parameters = {g.expr for g in ring.generators if isinstance(g, Atom) and not ring.varies(g)}
+    parameters -= {ring.scale.expr, ring.bound.expr} if work.log else set()
+    assumed = (a for entry in work.log if entry.reply for a in entry.reply.assumed)
+    return [a for a in assumed if a.free_symbols <= parameters]

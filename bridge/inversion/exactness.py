@@ -1,0 +1,55 @@
+"""The exactness test, and the error that shows why an expression fails it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from bridge.calculus.operators import euler_expressions, unknowns_in
+from bridge.errors import NotExactError
+from bridge.inversion.workspace import Workspace
+from bridge.jet import trigonometry
+from bridge.jet.fractions import cancel
+from bridge.jet.ring import Element
+from bridge.jet.space import Unknown
+from bridge.notation.printers import brief
+
+
+def written(f: Element) -> Any:
+    """``f`` in SymPy, with every disguised zero a plain one."""
+    ring = f.ring
+    if ring.is_zero(f):
+        return ring.write(ring.zero)
+    if not any(g.operands for g in f.generators):
+        return ring.write(f)
+    f = cancel(f)
+    if len(f) < 400 and trigonometry.has_relations(f):
+        normal = trigonometry.pythagoras(trigonometry.expanded([f])[0])
+        f = min(trigonometry.shortened(f), trigonometry.shortened(cancel(normal)), key=len)
+    return ring.write_concisely(f)
+
+
+def by_unknown(f: Element, values: Mapping[Unknown, Element]) -> dict[Any, Any]:
+    """``values`` under the caller's own unknowns, with zeros for those that ``values`` lacks."""
+    ring = f.ring
+    plain = [u for u in ring.jet.unknowns if not u.further]
+    unknowns = sorted({*plain, *unknowns_in(ring, f)})
+    return {ring.jet.base(u): written(values.get(u, ring.zero)) for u in unknowns}
+
+
+def not_exact(f: Element, euler: Mapping[Unknown, Element], cause: str = "") -> NotExactError:
+    jet, shown = f.ring.jet, by_unknown(f, euler)
+    kind = "difference" if jet.discrete else "divergence" if len(jet.variables) > 1 else "derivative"
+    lines = [f"  L_{brief(u, jet)} f = {brief(e, jet)}" for u, e in shown.items()]
+    cause = cause or "its Euler expressions are not all zero"
+    variables = ", ".join(map(str, jet.variables))
+    return NotExactError(
+        "\n".join([f"not exact: this is no total {kind} in {variables}, since {cause}", *lines]), shown
+    )
+
+
+def require_exact(work: Workspace, part: Element, f: Element) -> None:
+    """Raise `NotExactError` for ``f``, unless ``part``, its equal up to an exact term, is exact."""
+    euler = euler_expressions(work.calculus, part)
+    if not all(map(work.ring.is_zero, euler.values())):
+        raise not_exact(f, euler)

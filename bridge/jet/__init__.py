@@ -1,0 +1,1 @@
+"""SymPy expressions in jet coordinates, in two representations."""

@@ -1,0 +1,76 @@
+"""Derivations and substitutions: given on the leaves, and extended through the kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from bridge.jet.ring import Element, Generator, product_of
+
+LeafRule = Callable[[Generator], Element | None]
+
+
+class ChainRule:
+    """The derivation that sends each leaf to ``rule(leaf)``, or to zero for ``None``."""
+
+    def __init__(self, rule: LeafRule) -> None:
+        self._rule = rule
+        self._rates: dict[Generator, Element] = {}
+
+    def of_leaf(self, leaf: Generator) -> Element:
+        return self._rule(leaf) or leaf.ring.zero
+
+    def of(self, generator: Generator) -> Element:
+        if generator not in self._rates:
+            self._rates[generator] = generator.derive(self)
+        return self._rates[generator]
+
+    def __call__(self, f: Element) -> Element:
+        ring = f.ring
+        rates = [(g, rate) for g in f.generators if (rate := self.of(g))]
+        poly = f.poly
+        parts = (product_of(poly.derivative(ring.position(g)), rate.poly) for g, rate in rates)
+        return ring.reduced(ring.add(parts))
+
+
+class Substitution:
+    """Replaces each leaf by ``rule(leaf)``, and keeps it for ``None``.
+
+    Raises `ZeroDivisionError` where a kernel is singular.
+    """
+
+    def __init__(self, rule: LeafRule) -> None:
+        self._rule = rule
+        self._images: dict[Generator, Element] = {}
+
+    def of_leaf(self, leaf: Generator) -> Element:
+        image = self._rule(leaf)
+        return leaf.element if image is None else image
+
+    def of(self, generator: Generator) -> Element:
+        if generator not in self._images:
+            moved = not generator.operands or any(self(e) != e for e in generator.operands)
+            self._images[generator] = generator.substitute(self) if moved else generator.element
+        return self._images[generator]
+
+    def __call__(self, f: Element) -> Element:
+        return replaced(f, {g: self.of(g) for g in f.generators})
+
+
+def substituted(f: Element, values: Mapping[Generator, Element]) -> Element:
+    """``f`` with values for some leaves, inside kernels too."""
+    return Substitution(values.get)(f)
+
+
+def replaced(f: Element, images: Mapping[Generator, Element]) -> Element:
+    """``f`` with images for some generators, where they are factors of its terms."""
+    ring = f.ring
+    images = {g: images[g] for g in f.generators if g in images and images[g] != g.element}
+    if not images:
+        return f
+    for generator, image in images.items():
+        if len(image) > 1 or image.constant is not None:
+            image ** f.degree(generator)  # Raises if the expansion is past the limits.
+    polys = list(ring.context.gens())
+    for generator, image in images.items():
+        polys[ring.position(generator)] = image.poly
+    return ring.reduced(f.poly.compose(*polys))

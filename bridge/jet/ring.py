@@ -1,0 +1,321 @@
+"""The polynomial representation: FLINT polynomials in a growing list of generators.
+
+A generator is a jet coordinate, a symbol, or a kernel built on earlier generators: ``sin(a)``,
+``exp(a)``, ``a^(1/2)``, ``1/a``. So a polynomial input is one FLINT polynomial, and any other
+input is a polynomial in its kernels. Equal polynomials are equal functions. The converse needs
+the relations between kernels, which is the work of `bridge.jet.zero`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from bridge import limits
+
+if TYPE_CHECKING:
+    from bridge.jet.maps import ChainRule, Substitution
+    from bridge.jet.numeric import Point
+    from bridge.jet.polynomial import PolynomialJet
+
+# (index of a generator, exponent), the latest generator first: tuples compare as FLINT's terms do.
+Monomial = tuple[tuple[int, int], ...]
+Terms = dict[Monomial, Any]
+G = TypeVar("G", bound="Generator")
+
+
+class Generator:
+    """A leaf by default. Kernels override how they differentiate, substitute and evaluate."""
+
+    ring: PolynomialJet
+    index: int
+    operands: tuple[Element, ...] = ()
+    # If set, generator^order = reduces_to, which the ring applies.
+    order = 0
+    reduces_to: Element
+    # If the generator or its inverse is 1/g for a generator g, the other of the two.
+    reciprocal: Generator | None = None
+
+    @cached_property
+    def element(self) -> Element:
+        return Element(self.ring, self.ring.context.gen(self.ring.position(self)))
+
+    @cached_property
+    def below(self) -> frozenset[Generator]:
+        """This generator, and all that it is built on."""
+        return frozenset([self]).union(*(g.below for e in self.operands for g in e.generators))
+
+    @cached_property
+    def expr(self) -> Any:
+        """The generator in the caller's own symbols and functions."""
+        raise NotImplementedError
+
+    def derive(self, rule: ChainRule) -> Element:
+        return rule.of_leaf(self)
+
+    def substitute(self, substitution: Substitution) -> Element:
+        return substitution.of_leaf(self)
+
+    def evaluate(self, point: Point) -> Any:
+        return point.of_leaf(self)
+
+
+@cache
+def _context(size: int) -> Any:
+    # Later generators are the more significant, so that reduction rewrites a kernel's powers.
+    return fmpq_mpoly_ctx.get(tuple(f"g{i}" for i in reversed(range(size))), "lex")
+
+
+class _Factors(dict[str, tuple[int, int]]):
+    def __missing__(self, text: str) -> tuple[int, int]:
+        index, _, exponent = text[1:].partition("^")
+        factor = int(index), int(exponent or 1)
+        if factor[1] < 100:
+            self[text] = factor
+        return factor
+
+
+_factor = _Factors().__getitem__
+
+
+class Ring:
+    def __init__(self) -> None:
+        self.generators: list[Generator] = []
+        self.size = 16
+        self.context = _context(self.size)
+        self._by_key: dict[Hashable, Any] = {}
+        self._roots: list[tuple[Generator, Element]] = []
+        self._reciprocals: list[tuple[Generator, Generator, Element]] = []
+        self.zero, self.one = self.number(0), self.number(1)
+
+    def number(self, value: Any) -> Element:
+        return Element(self, self.context.constant(value))
+
+    def position(self, generator: Generator) -> int:
+        return self.size - 1 - generator.index
+
+    def find(self, key: Hashable) -> Any:
+        return self._by_key.get(key)
+
+    def generator(self, key: Hashable, build: Callable[[], G]) -> G:
+        """The generator with this key, added to the ring if it is new."""
+        if key not in self._by_key:
+            new = build()
+            new.ring, new.index = self, len(self.generators)  # type: ignore[assignment]
+            limits.require("the count of coordinates and kernels", new.index, limits.GENERATORS)
+            if new.index == self.size:
+                self.size += 8 * (1 + self.size // 32)
+                self.context = _context(self.size)
+            self.generators.append(new)
+            self._by_key[key] = new
+            if new.order:
+                power = Element(self, new.element.poly**new.order)
+                self._roots.insert(0, (new, power - new.reduces_to))
+            elif other := new.reciprocal:
+                product = Element(self, new.element.poly * other.element.poly - 1)
+                self._reciprocals.append((new, other, product))
+                other.reciprocal = new
+        return self._by_key[key]
+
+    def reduced(self, poly: Any) -> Element:
+        """``poly`` with powers of roots lowered, and each ``g * (1/g)`` cancelled."""
+        limits.require("the count of terms", len(poly), limits.TERMS)
+        if self._roots or self._reciprocals:
+            degrees, last = poly.degrees(), self.size - 1
+            for root, relation in self._roots:
+                if degrees[last - root.index] >= root.order:
+                    poly %= relation.poly
+                    degrees = poly.degrees()
+            for inverse, other, relation in self._reciprocals:
+                if degrees[last - inverse.index] > 0 and degrees[last - other.index] > 0:
+                    poly %= relation.poly
+        return Element(self, poly)
+
+    def add(self, polys: Iterable[Any]) -> Any:
+        """Summed as a balanced tree, so that the cost is not quadratic."""
+        pending: list[Any] = []
+        for count, poly in enumerate(polys, 1):
+            while count % 2 == 0:
+                poly, count = pending.pop() + poly, count // 2
+                if len(poly) > limits.TERMS:
+                    limits.require("the count of terms", len(poly), limits.TERMS)
+            pending.append(poly)
+        return sum(reversed(pending), self.zero.poly)
+
+    def sum(self, elements: Iterable[Element]) -> Element:
+        # Listed first: making an element may add a generator, and so change the context.
+        return Element(self, self.add(element.poly for element in list(elements)))
+
+    def product(self, elements: Iterable[Element]) -> Element:
+        return math.prod(elements, start=self.one)
+
+    def from_terms(self, terms: Mapping[Monomial, Any]) -> Element:
+        gens, one = self.context.gens()[::-1] if len(terms) > 3 else None, self.one.poly
+
+        def term(monomial: Monomial, coefficient: Any) -> Any:
+            poly = one * coefficient
+            for index, exponent in monomial:
+                gen = gens[index] if gens else self.generators[index].element.poly
+                poly *= gen if exponent == 1 else gen**exponent
+            return poly
+
+        return Element(self, self.add(term(*item) for item in terms.items()))
+
+    def monomial(self, monomial: Monomial) -> Element:
+        return self.from_terms({monomial: 1})
+
+    def quotient(self, monomial: Monomial, divisor: Monomial) -> Monomial | None:
+        """``monomial / divisor`` if that is a monomial. Exponents of ``divisor`` may be negative."""
+        exponents = dict(monomial)
+        for index, exponent in divisor:
+            exponents[index] = exponents.get(index, 0) - exponent
+        for index, _ in divisor:
+            if other := self.generators[index].reciprocal:
+                net = exponents[index] - exponents.get(other.index, 0)
+                exponents[index], exponents[other.index] = max(net, 0), max(-net, 0)
+            elif exponents[index] < 0:
+                return None
+        return tuple(sorted((item for item in exponents.items() if item[1]), reverse=True))
+
+
+def product_of(left: Any, right: Any) -> Any:
+    """The product of two FLINT polynomials, refused if it could exhaust memory."""
+    pairs = len(left) * len(right)
+    if pairs > limits.PRODUCT_PAIRS:
+        limits.require("the count of terms in a product", pairs, limits.PRODUCT_PAIRS)
+    return left * right
+
+
+class Element:
+    """An immutable polynomial. ``bool`` is false only for the zero polynomial."""
+
+    __slots__ = ("_generators", "_poly", "_size", "ring")
+
+    def __init__(self, ring: Ring, poly: Any) -> None:
+        self.ring: PolynomialJet = ring  # type: ignore[assignment]
+        self._poly, self._size = poly, ring.size
+        self._generators: tuple[Generator, ...] | None = None
+
+    @property
+    def poly(self) -> Any:
+        """The FLINT polynomial in the ring's context, which a new generator may replace."""
+        if self._size != self.ring.size:
+            self._poly = self._poly.project_to_context(self.ring.context)
+            self._size = self.ring.size
+        return self._poly
+
+    @property
+    def generators(self) -> tuple[Generator, ...]:
+        """Those that occur, the latest first."""
+        if self._generators is None:
+            known, last = self.ring.generators, self._size - 1
+            degrees = self._poly.degrees() if self._poly else ()
+            self._generators = tuple(known[last - i] for i, d in enumerate(degrees) if d)
+        return self._generators
+
+    @property
+    def below(self) -> frozenset[Generator]:
+        """The generators that occur, at any depth."""
+        return frozenset().union(*(g.below for g in self.generators))
+
+    @property
+    def key(self) -> str:
+        return self._poly.str()
+
+    @property
+    def constant(self) -> Any:
+        """The rational number that this is, or ``None``."""
+        if not self._poly.is_constant():
+            return None
+        return self._poly.leading_coefficient() if self._poly else fmpq(0)
+
+    def terms(self) -> Terms:
+        # FLINT's text lists only the generators that occur in a term. Its exponent vectors list
+        # them all, and take several times longer to read.
+        texts = self._poly.str().lstrip("-").replace(" - ", " + ").split(" + ")
+        terms = {}
+        for text, coefficient in zip(texts, self._poly.coeffs()):
+            factors = text.split("*")
+            terms[tuple(map(_factor, factors if text[0] == "g" else factors[1:]))] = coefficient
+        return terms
+
+    def degree(self, generator: Generator) -> int:
+        return max(0, int(self.poly.degrees()[self.ring.position(generator)]))
+
+    def without(self, generators: Iterable[Generator]) -> Element:
+        """The terms in which none of ``generators`` is a factor."""
+        zeros = {self.ring.position(g): 0 for g in generators}
+        return Element(self.ring, self.poly.subs(zeros)) if zeros else self
+
+    def coefficients(self, generator: Generator) -> dict[int, Element]:
+        """The coefficient of each power of ``generator``."""
+        groups = self.grouped(lambda g: g is generator)
+        return {power[0][1] if power else 0: part for power, part in groups.items()}
+
+    def grouped(self, chosen: Callable[[Generator], bool]) -> dict[Monomial, Element]:
+        """The coefficient of each monomial in the ``chosen`` generators."""
+        indices = {g.index for g in self.generators if chosen(g)}
+        if not indices:
+            return {(): self} if self else {}
+        groups: dict[Monomial, Terms] = {}
+        for monomial, coefficient in self.terms().items():
+            inside = tuple(f for f in monomial if f[0] in indices)
+            outside = tuple(f for f in monomial if f[0] not in indices)
+            groups.setdefault(inside, {})[outside] = coefficient
+        return {monomial: self.ring.from_terms(terms) for monomial, terms in groups.items()}
+
+    def __bool__(self) -> bool:
+        return bool(self._poly)
+
+    def __len__(self) -> int:
+        return len(self._poly)
+
+    def __eq__(self, other: object) -> bool:
+        return self.poly == (other.poly if isinstance(other, Element) else other)
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __neg__(self) -> Element:
+        return Element(self.ring, -self.poly)
+
+    def __add__(self, other: Any) -> Element:
+        return Element(self.ring, self.poly + (other.poly if type(other) is Element else other))
+
+    def __sub__(self, other: Any) -> Element:
+        return Element(self.ring, self.poly - (other.poly if type(other) is Element else other))
+
+    def __mul__(self, other: Any) -> Element:
+        if type(other) is Element:
+            return self.ring.reduced(product_of(self.poly, other.poly))
+        return Element(self.ring, self.poly * other)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, number: Any) -> Element:
+        return Element(self.ring, self.poly / number)
+
+    def __pow__(self, exponent: int) -> Element:
+        """A power that is not negative, refused before it is expanded if it is too large."""
+        if exponent == 1:
+            return self
+        poly = self.poly
+        height = max((c.height_bits() for c in poly.coeffs()), default=1) - 1
+        if len(poly) > 1:
+            limits.require("the exponent of a sum", exponent, limits.EXPONENT)
+            dense = math.prod(int(d) * exponent + 1 for d in poly.degrees() if d)
+            terms = min(dense, math.comb(len(poly) + exponent - 1, exponent))
+            limits.require("the count of terms in an expanded power", terms, limits.EXPANSION_TERMS)
+            size = terms * exponent * (height + (len(poly) - 1).bit_length())
+            limits.require("the size in bits of an expanded power", size, limits.EXPANSION_BITS)
+        else:
+            limits.require("a number's size in bits", height * exponent, limits.NUMBER_BITS)
+        roots = [g for g in self.generators if g.order]
+        if roots and exponent > 8:  # Squaring keeps each reduction small, and within the limits.
+            half = self ** (exponent // 2)
+            return half * half * self ** (exponent % 2)
+        return self.ring.reduced(poly**exponent)

@@ -1,0 +1,177 @@
+"""The jet space: which SymPy expressions are coordinates, and in which calculus."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bridge import limits
+from bridge.errors import UnsupportedError
+
+USUAL_UNKNOWNS = frozenset("uvw")
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Chooses the discrete calculus, in the lattice variable ``variable``."""
+
+    variable: Any
+
+
+class Unknown(NamedTuple):
+    """``further`` counts derivatives in other variables: to ``D_x``, ``u_t`` is an unknown."""
+
+    name: str
+    further: tuple[tuple[str, int], ...]
+    serial: int
+
+
+class Coordinate(NamedTuple):
+    """An unknown, with its derivative order in each variable or with its shift."""
+
+    unknown: Unknown
+    place: tuple[int, ...]
+
+    def moved(self, axis: int, steps: int = 1) -> Coordinate:
+        place = list(self.place)
+        place[axis] += steps
+        return Coordinate(self.unknown, tuple(place))
+
+    @property
+    def order(self) -> int:
+        return sum(self.place)
+
+    @property
+    def rank(self) -> tuple[Any, ...]:
+        """A total order that derivatives and shifts preserve, and that names alone decide."""
+        return self.order, self.place, _Reversed(self.unknown)
+
+
+class _Reversed(tuple[Any, ...]):
+    """Ranks ``u`` above ``v``."""
+
+    def __lt__(self, other: tuple[Any, ...]) -> bool:
+        return tuple.__gt__(self, other)
+
+    def __gt__(self, other: tuple[Any, ...]) -> bool:
+        return tuple.__lt__(self, other)
+
+    def __le__(self, other: tuple[Any, ...]) -> bool:
+        return tuple.__ge__(self, other)
+
+    def __ge__(self, other: tuple[Any, ...]) -> bool:
+        return tuple.__le__(self, other)
+
+
+class Jet:
+    """Recognises coordinates in the caller's own functions, and builds new ones from them.
+
+    A function of all the variables is an unknown, unless ``names`` lists the unknowns and leaves
+    it out. Any other function is given: a coefficient, or an arbitrary function.
+    """
+
+    def __init__(
+        self, variables: Sequence[Any], discrete: bool, names: Iterable[str] | None = None
+    ) -> None:
+        self.variables = tuple(variables)
+        self.discrete = discrete
+        self.origin = (0,) * len(self.variables)
+        self._names = None if names is None else frozenset(names)
+        self._bases: dict[Unknown, Any] = {}
+        self._by_base: dict[Any, Unknown] = {}
+        self._symbols: dict[str, Any] = {}
+        self._irregular: dict[str, Any] = {}
+
+    @property
+    def unknowns(self) -> list[Unknown]:
+        return sorted(self._bases)
+
+    def base(self, unknown: Unknown) -> Any:
+        """``u(x)``, or ``Derivative(u(x, t), t)``."""
+        return self.expression(Coordinate(unknown, self.origin))
+
+    def coordinate(self, application: Any) -> Coordinate | None:
+        """The coordinate that ``u(...)`` or ``u[...]`` is, or ``None`` for a given function."""
+        name, arguments = name_of(application), arguments_of(application)
+        moving = [a for a in arguments if a.has(*self.variables)]
+        if not moving or (self._names is not None and name not in self._names):
+            return None
+        base, place = application, self.origin
+        if self.discrete:
+            (n,) = self.variables
+            offset = moving[0] - n
+            regular = len(moving) == 1 and not offset.has(n)
+            if regular and offset != 0:
+                steps = int(sp.floor(offset.as_coeff_Add()[0]))
+                limits.require("a shift", abs(steps), limits.SHIFT)
+                base, place = application.xreplace({moving[0]: moving[0] - steps}), (steps,)
+        else:
+            regular = len(moving) == len(self.variables) and set(moving) == set(self.variables)
+        if not regular:
+            self._irregular[name] = application
+        unknown = self._register(base, name) if regular else None
+        self._refuse_irregular(name, moving)
+        return Coordinate(unknown, place) if unknown else None
+
+    def _register(self, base: Any, name: str) -> Unknown:
+        if base not in self._by_base:
+            unknown = Unknown(name, (), sum(u.name == name for u in self._by_base.values()))
+            self._by_base[base], self._bases[unknown] = unknown, base
+        return self._by_base[base]
+
+    def _refuse_irregular(self, name: str, moving: list[Any]) -> None:
+        """Taking ``u(2*x)`` for a given function beside ``u(x)`` would misjudge exactness."""
+        if name not in self._irregular:
+            return
+        odd = not all(a.is_Symbol or a.has(AppliedUndef, sp.Indexed) for a in moving)
+        meant = self._names is not None or (odd and name in USUAL_UNKNOWNS)
+        if meant or any(u.name == name for u in self._bases):
+            listed = ", ".join(map(str, self.variables))
+            form = f"{listed} plus a whole number" if self.discrete else f"{listed}, unshifted"
+            raise UnsupportedError(
+                f"{self._irregular[name]} is not an unknown here: an unknown is applied to {form}"
+            )
+
+    def differentiated(self, coordinate: Coordinate, symbol: Any) -> Coordinate | None:
+        """The derivative of a coordinate in any symbol, or ``None`` where it is zero."""
+        if symbol in self.variables:
+            if self.discrete:
+                raise UnsupportedError(f"{symbol} is the lattice variable, and has no derivative")
+            return coordinate.moved(self.variables.index(symbol))
+        unknown = coordinate.unknown
+        base = self._bases[unknown]
+        if not base.has(symbol):
+            return None
+        if symbol not in arguments_of(base):
+            raise UnsupportedError(f"cannot differentiate {base} in {symbol}: not an argument")
+        self._symbols[symbol.name] = symbol
+        counts = dict(unknown.further)
+        counts[symbol.name] = counts.get(symbol.name, 0) + 1
+        derived = unknown._replace(further=tuple(sorted(counts.items())))
+        self._bases[derived] = base
+        return Coordinate(derived, coordinate.place)
+
+    def expression(self, coordinate: Coordinate) -> Any:
+        unknown, place = coordinate
+        base = self._bases[unknown]
+        counts = [(self._symbols[name], count) for name, count in unknown.further]
+        if not self.discrete:
+            counts += [(x, count) for x, count in zip(self.variables, place) if count]
+        elif place[0]:
+            (n,) = self.variables
+            base = base.xreplace({n: n + place[0]})
+        if len(counts) > 1:
+            counts = sp.Derivative._sort_variable_count(counts)
+        return sp.Derivative(base, *counts) if counts else base
+
+
+def name_of(application: Any) -> str:
+    return str(application.base.name if application.is_Indexed else application.func.__name__)
+
+
+def arguments_of(application: Any) -> tuple[Any, ...]:
+    return application.indices if isinstance(application, sp.Indexed) else application.args

@@ -1,0 +1,61 @@
+"""Elements of the ring back into SymPy, term by term."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from bridge.jet.assemble import assemble
+from bridge.jet.fractions import Inverse
+from bridge.jet.kernels import Applied, Arbitrary
+from bridge.jet.leaves import Atom, JetLeaf
+from bridge.jet.powers import Power, merged_powers
+from bridge.jet.ring import Element, Generator, Monomial
+
+if TYPE_CHECKING:
+    from bridge.jet.polynomial import PolynomialJet
+
+
+def rational(number: Any) -> Any:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+class Writer:
+    def __init__(self, ring: PolynomialJet) -> None:
+        self._ring = ring
+        self._factors: dict[tuple[int, int], Any] = {}
+
+    def write(self, f: Element) -> Any:
+        terms = f.terms()
+        if not all(map(self._is_plain, f.generators)):
+            return sp.Add(*(sp.Mul(rational(c), *self._merged(m)) for m, c in terms.items()))
+        known, numbers = self._factors, {}
+        for monomial in terms:
+            for factor in monomial:
+                if factor not in known:
+                    known[factor] = self._ring.generators[factor[0]].expr ** factor[1]
+        rows = []
+        for monomial, c in terms.items():
+            key = int(c.p), int(c.q)
+            if key not in numbers:
+                numbers[key] = [] if c == 1 else [sp.Rational(*key)]
+            rows.append(numbers[key] + [known[factor] for factor in monomial])
+        return assemble(rows)
+
+    def _merged(self, monomial: Monomial) -> list[Any]:
+        powers, others = merged_powers(self._ring.generators, monomial)
+        merged = [sp.Pow(p.base_expr, self.write(exponent)) for p, exponent in powers]
+        return merged + [generator.expr**k for generator, k in others]
+
+    def _is_plain(self, g: Generator) -> bool:
+        """Whether SymPy leaves every product of such generators as it is."""
+        if isinstance(g, Inverse):
+            return self._is_plain(g.reciprocal) if g.reciprocal else g.expr.base.is_Add
+        if isinstance(g, Power):
+            leaves = g.exponent.generators
+            simple = len(leaves) == 1 and isinstance(leaves[0], JetLeaf | Atom)
+            return g.base is None and not g.order and simple and isinstance(g.expr, sp.exp)
+        if isinstance(g, Atom):
+            return g.expr.is_Symbol
+        return isinstance(g, JetLeaf | Applied | Arbitrary) and not g.order

@@ -1,0 +1,149 @@
+"""Is an element zero as a function? Exactly where a normal form exists, else at random points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+import sympy as sp
+
+from bridge.errors import LimitError, VerificationError
+from bridge.jet import trigonometry
+from bridge.jet.fractions import Inverse, cancel, together
+from bridge.jet.kernels import Applied
+from bridge.jet.numeric import Point, Undefined
+from bridge.jet.powers import Power
+from bridge.jet.ring import Element, Generator
+
+Proof = Literal["exact", "numeric"]
+
+_DIGITS = 60
+_MOST_DIGITS = 40_000
+_POINTS, _POINTS_WITH_BRANCHES = 4, 32
+_ENTIRE = (sp.erf, sp.erfc, sp.erfi, sp.Si, sp.gamma, sp.factorial, sp.binomial)
+
+
+def vanishes(f: Element, positive: Sequence[Element] = ()) -> Proof | None:
+    """How ``f`` is known to be zero, or ``None`` if it is not zero.
+
+    With ``positive``, only points at which those elements are positive count.
+    """
+    if not f:
+        return "exact"
+    if all(not g.operands for g in f.generators) and not _has_opaque_number(f):
+        return None
+    f = cancel(f)
+    if not f:
+        return "exact"
+    if _independent(f):
+        return None if together(f)[0] else "exact"
+    samples = _samples(f, positive)
+    first = next(samples, None)
+    if first and not first[1]:
+        return None
+    try:
+        if not normal_numerator(f):
+            return "exact"
+    except (LimitError, ZeroDivisionError):
+        pass  # Too large to decide exactly; the points decide.
+    if first is None:
+        raise VerificationError("cannot decide a zero: no point was found to evaluate it at")
+    return "numeric" if all(is_zero for _, is_zero in samples) else None
+
+
+def nonzero_point(f: Element) -> Point | None:
+    return next((point for point, is_zero in _samples(f, ()) if not is_zero), None)
+
+
+def normal_numerator(f: Element) -> Element:
+    """The numerator of ``f`` after every identity that the ring knows."""
+    numerator = together(f)[0]
+    if any(map(trigonometry.is_trigonometric, numerator.generators)):
+        numerator = trigonometry.pythagoras(together(trigonometry.expanded([numerator])[0])[0])
+    return numerator
+
+
+def _has_opaque_number(f: Element) -> bool:
+    """``pi`` is transcendental, but a constant such as the golden ratio obeys a relation."""
+    leaves = (g for g in f.below if not g.operands and "expr" in vars(g))
+    return any(g.expr.is_number and g.expr is not sp.pi for g in leaves)
+
+
+def _independent(f: Element) -> bool:
+    """Whether the generators obey no relation but ``d * (1/d) = 1``."""
+
+    def free(g: Generator) -> bool:
+        if isinstance(g, Power):
+            rate = g.exponent.generators
+            return g.base is None and not g.order and not any(h.operands for h in rate)
+        if isinstance(g, Applied) and g.function in (sp.sin, sp.cos):
+            angle = g.operands[0]
+            lone = len(angle.generators) == 1 and angle == angle.generators[0].element
+            flat = g.function is sp.cos or (g in f.generators and f.degree(g) == 1 and not divides)
+            return lone and not angle.generators[0].operands and flat
+        return not g.operands or isinstance(g, Inverse)
+
+    divides = any(isinstance(g, Inverse) for g in f.generators)
+    return all(map(free, f.below)) and not _has_opaque_number(f)
+
+
+def has_branches(g: Generator) -> bool:
+    """Whether an identity in ``g`` can hold for some real arguments and fail for others."""
+    if isinstance(g, Power):
+        return g.base is not None and g.base.constant is None
+    if isinstance(g, Applied):
+        return not trigonometry.is_trigonometric(g) and g.function not in _ENTIRE
+    return False
+
+
+def _samples(f: Element, positive: Sequence[Element]) -> Iterator[tuple[Point, bool]]:
+    """One point after another, and whether ``f`` is zero there."""
+    parts = [f, *(operand for g in f.below for operand in g.operands)]
+    height = max(c.height_bits() for part in parts for c in part.poly.coeffs() or [f.ring.one.constant])
+    digits = min(_DIGITS + 10 * (height // 15), _MOST_DIGITS)
+    branching = [g for g in f.below if has_branches(g)]
+    wanted = _POINTS_WITH_BRANCHES if branching else _POINTS
+    # A branch may change far from the origin, as that of sqrt((u - 1000)^2) does.
+    numbers = [abs(c) for g in branching for e in g.operands for c in e.poly.coeffs()]
+    far = max(10, 4 * int(max(numbers) / min(numbers))) if numbers else 2
+    spreads = (2, 1, far, 2, 0.3, 5, far, 1) if branching else (2, 1, 2, 0.3)
+    for seed in range(40 * wanted):
+        point = Point(seed, digits, spreads[seed % len(spreads)])
+        try:
+            if all(is_positive(point, e) for e in positive):
+                yield point, is_zero_at(point, f)
+                wanted -= 1
+        except Undefined:
+            continue
+        if not wanted:
+            return
+
+
+def is_positive(point: Point, f: Element) -> bool:
+    value = point.value(f)
+    return not value.imag and value.real > 0
+
+
+def is_zero_at(point: Point, f: Element) -> bool:
+    """Raises `Undefined` where ``f`` has no value."""
+    mp, terms = point.mp, point.terms(f)
+    sizes = [mp.mag(term) for term in terms if term]
+    if not sizes:
+        return True
+    # The smallest term must show in the sum, or exp(-1000)*u would hide behind an identity.
+    span = int(max(sizes) - min(sizes)) * 3 // 10
+    if span > _MOST_DIGITS:
+        raise Undefined
+    if span > 10:
+        point = point.sharper(mp.dps + 50 * (span // 50 + 1))
+        mp, terms = point.mp, point.terms(f)
+    value = mp.fsum(terms)
+    if not value or mp.mag(value) < max(sizes) - mp.prec + 50:
+        return True
+    # Rounding inside a kernel can be larger than that. It changes with the precision.
+    sharper = point.sharper(mp.dps + _DIGITS).value(f)
+    if abs(value - sharper) <= abs(value) / 10**8:
+        return False
+    if abs(sharper) <= abs(value) / 10**20:
+        return True
+    raise Undefined

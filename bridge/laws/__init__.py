@@ -1,0 +1,1 @@
+"""Conservation laws of evolution equations."""

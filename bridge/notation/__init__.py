@@ -1,0 +1,1 @@
+"""The text notation: its grammar and its printers."""

@@ -1,0 +1,260 @@
+"""A syntax tree to SymPy, by calling SymPy's constructors one at a time."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+from flint import fmpz
+
+from bridge import guarded, limits
+from bridge.errors import BridgeError
+from bridge.notation import juxtaposition, vocabulary
+from bridge.notation.names import Names, Spelling, function_of
+from bridge.notation.tree import Node, Source
+
+_LONG_SUM = 200
+
+
+class Builder:
+    """With ``raw``, a long sum is not sorted or collected: the ring will do that faster."""
+
+    def __init__(self, source: Source, names: Names, raw: bool = False) -> None:
+        self._source, self._names, self._raw = source, names, raw
+        self._known: dict[Any, Any] = {}
+        self._depth = 0
+
+    def whole(self) -> Any:
+        """An expression, an equation, or a tuple of those."""
+        return self._item(self._source.tree)
+
+    def _item(self, node: Node) -> Any:
+        if node.kind == "group" and (len(node.children) > 1 or node.children[0].kind == "equation"):
+            return tuple(map(self._item, node.children))
+        if node.kind == "equation":
+            return sp.Eq(*map(self.value, node.children), evaluate=False)
+        return self.value(node)
+
+    def value(self, node: Node) -> Any:
+        key = _key(node)
+        if (found := self._known.get(key)) is not None:
+            return found
+        self._depth += 1
+        limits.require("the depth of nesting", self._depth, 3 * limits.NESTING)
+        try:
+            found = getattr(self, "_" + node.kind)(node)
+        except BridgeError:
+            raise
+        except (TypeError, ValueError, ArithmeticError, NotImplementedError) as error:
+            raise self._source.error(node, f"SymPy refuses this: {error}".strip()) from None
+        self._depth -= 1
+        if not isinstance(found, sp.Expr) or _is_infinite(found):
+            raise self._source.error(node, "this has no finite value")
+        if key is not None:
+            self._known[key] = found
+        return found
+
+    def _equation(self, node: Node) -> Any:
+        raise self._source.error(node, "an equation cannot stand inside an expression")
+
+    def _group(self, node: Node) -> Any:
+        if len(node.children) > 1:
+            raise self._source.error(node, "a list cannot stand inside an expression")
+        return self.value(node.children[0])
+
+    def _number(self, node: Node) -> Any:
+        mantissa, *power = re.split("[eEb]", node.text)
+        whole, _, decimals = mantissa.partition(".")
+        exponent = int(power[0][:20]) if power else 0
+        limits.require("a number's size in bits", 3 * (len(mantissa) + abs(exponent)), limits.NUMBER_BITS)
+        digits = int(fmpz((whole + decimals).lstrip("+")))
+        return sp.Integer(digits) * sp.Integer(10) ** (exponent - len(decimals))
+
+    def _signed(self, node: Node) -> Any:
+        value = self.value(node.children[0])
+        return -value if node.text == "-" else value
+
+    def _sum(self, node: Node) -> Any:
+        if not (self._raw and len(node.children) > _LONG_SUM and self._depth == 1):
+            pairs = zip(node.text, map(self.value, node.children))
+            return sp.Add(*(-term if sign == "-" else term for sign, term in pairs))
+        terms = []
+        for sign, child in zip(node.text, node.children):
+            factors = self._factors(child) if child.kind == "product" else [self.value(child)]
+            factors += [sp.S.NegativeOne] * (sign == "-")
+            terms.append(sp.Mul._from_args(factors, True))
+        return sp.Add._from_args(terms, True)
+
+    def _product(self, node: Node) -> Any:
+        factors = self._factors(node)
+        size = sum(guarded.bits(f) for f in factors if f.is_Rational)
+        limits.require("a number's size in bits", size, 2 * limits.NUMBER_BITS)
+        return sp.Mul(*factors)
+
+    def _factors(self, node: Node) -> list[Any]:
+        pairs = list(zip(node.text, node.children))
+        if " " in node.text:
+            pairs = juxtaposition.resolve(self._source, self._names, pairs)
+        factors = []
+        for operator, child in pairs:
+            factor = self.value(child)
+            if operator == "/" and factor == 0:
+                raise self._source.error(child, "division by zero")
+            factors.append(sp.Pow(factor, -1) if operator == "/" else factor)
+        return factors
+
+    def _power(self, node: Node) -> Any:
+        base, exponent = node.children
+        if base.kind == "name" and base.text in ("e", "E") and not self._is_taken(base.text):
+            if base.text in self._source.unraised:
+                name = base.text
+                raise self._source.two_ways(base, "exp(...)", f"({name})^..., a power of your {name}")
+            return guarded.apply(sp.exp, self.value(exponent))
+        return guarded.power(self.value(base), self.value(exponent))
+
+    def _is_taken(self, name: str) -> bool:
+        return name in self._names.functions or self._names.is_variable(name)
+
+    def _primed(self, node: Node) -> Any:
+        variable = self._prime_variable(node)
+        return self._differentiated(node, self.value(node.children[0]), [(variable, len(node.text))])
+
+    def _prime_variable(self, node: Node) -> Any:
+        names = self._names
+        if len(names.variables) > 1:
+            first, second = (f"a derivative in {x}" for x in names.variables[:2])
+            raise self._source.two_ways(node, first, second, "use a subscript in place of the prime")
+        return names.symbol("t" if names.discrete else names.variables[0])
+
+    def _name(self, node: Node) -> Any:
+        names, spelling = self._names, self._names.spelling(node)
+        if node.text in vocabulary.CONSTANTS:
+            return vocabulary.CONSTANTS[node.text]
+        if spelling.base in vocabulary.ELEMENTARY and not node.text.startswith("user_"):
+            raise self._source.error(node, f"{spelling.base} is a function, and needs an argument")
+        names.check_not_run_together(self._source, node)
+        if names.is_variable(spelling.base) and spelling.marked:
+            raise self._source.error(node, f"{spelling.base} is a variable, and takes no subscript")
+        if spelling.base not in names.functions:
+            return names.symbol(spelling.base)
+        return self._unknown(node, spelling, self._usual_arguments(node, spelling, spelling.shift))
+
+    def _usual_arguments(self, node: Node, spelling: Spelling, shift: Any) -> list[Any]:
+        names = self._names
+        if shift is not None and not names.discrete:
+            advice = f"for a lattice use `homotopy sum`, or bridge.Lattice({names.lattice})"
+            raise self._source.error(node, f"{node.text} has a shift; {advice}")
+        signature = names.signature(spelling.base)
+        return [names.symbol(x) + (shift or 0 if x == names.lattice else 0) for x in signature]
+
+    def _head(self, name: str, args: Sequence[Any]) -> Any:
+        head = self._names.heads.get(name) or sp.Function(name)
+        return head[tuple(args)] if isinstance(head, sp.IndexedBase) else head(*args)
+
+    def _unknown(self, node: Node, spelling: Spelling, args: Sequence[Any]) -> Any:
+        counts = [(self._names.symbol(x), k) for x, k in spelling.orders]
+        if spelling.primes:
+            alone = len(args) == 1 and not self._names.discrete
+            counts.append((args[0] if alone else self._prime_variable(node), spelling.primes))
+        return self._differentiated(node, self._head(spelling.base, args), counts)
+
+    def _differentiated(self, node: Node, value: Any, counts: list[tuple[Any, int]]) -> Any:
+        limits.require("the order of a derivative", sum(k for _, k in counts), limits.ORDER)
+        for variable, _ in counts:
+            if not value.has(variable):
+                advice = "apply it to that variable, or list it in the unknowns"
+                raise self._source.error(node, f"{value} does not depend on {variable}; {advice}")
+        counts = sp.Derivative._sort_variable_count([pair for pair in counts if pair[1]])
+        return sp.Derivative(value, *counts) if counts else value
+
+    def _index(self, node: Node) -> Any:
+        if node.text in vocabulary.ELEMENTARY or any(n.kind == "name" for n in node.walk()):
+            return self._call(node)
+        return sp.IndexedBase(self._names.spelling(node).base)[tuple(map(self.value, node.children))]
+
+    def _call(self, node: Node) -> Any:
+        names, spelling, name = self._names, self._names.spelling(node), node.text.lstrip("'")
+        if name in vocabulary.OPERATORS:
+            return self._operator(node, name)
+        args = [self.value(child) for child in node.children]
+        if names.is_special(node):
+            if function_of(node) is sp.sqrt:
+                return guarded.power(args[0], sp.S.Half)
+            return guarded.apply(function_of(node), *args)
+        if spelling.base in vocabulary.ELEMENTARY and not name.startswith("user_"):
+            raise self._source.error(node, f"{spelling.base} takes one argument, and no mark")
+        plain = all(arg.as_coeff_Add()[1].is_Symbol for arg in args)
+        if spelling.base in names.functions and plain and not names.is_arbitrary(spelling.base):
+            return self._applied_unknown(node, spelling, args)
+        clash = spelling.base in names.bare | names.functions or names.is_variable(spelling.base)
+        at_a_point = spelling.base in names.functions and all(a.is_number for a in args)
+        if (clash and not at_a_point) or name in vocabulary.CONSTANTS or spelling.orders:
+            advice = f"write {name}*(...) for the product, or give the function a name of its own"
+            raise self._source.two_ways(node, f"the function {name}", f"{name} times a bracket", advice)
+        if not re.fullmatch(r"\w+", spelling.base) and not name.startswith("user_"):
+            raise self._source.error(node, f"{name} is no name of a function")
+        if not spelling.primes:
+            return self._head(spelling.base, args)
+        if len(args) > 1:
+            raise self._source.error(node, "a prime needs a function of one argument; use diff")
+        point = args[0] if args[0]._diff_wrt else sp.Dummy("xi")
+        slope = self._differentiated(node, self._head(spelling.base, [point]), [(point, spelling.primes)])
+        return slope if point is args[0] else sp.Subs(slope, point, args[0])
+
+    def _applied_unknown(self, node: Node, spelling: Spelling, args: list[Any]) -> Any:
+        names = self._names
+        offset, variable = args[0].as_coeff_Add()
+        if spelling.shift is not None and [str(a) for a in args] == ["t"]:  # u_{n+1}(t)
+            args = self._usual_arguments(node, spelling, spelling.shift)
+        elif len(args) == 1 and variable.name == names.lattice:
+            limits.require("a shift", abs(int(offset)), limits.SHIFT)
+            args = self._usual_arguments(node, spelling, offset)
+        elif not names.discrete and offset != 0:
+            advice = f"for a lattice use `homotopy sum --vars {variable}`, or bridge.Lattice"
+            raise self._source.two_ways(node, "a shift", f"{node.text}*(...), a product", advice)
+        return self._unknown(node, spelling, args)
+
+    def _operator(self, node: Node, name: str) -> Any:
+        operand = self.value(node.children[0])
+        rest = [self._item(child) for child in node.children[1:]]
+        if not rest:
+            raise self._source.error(node, f"{name} needs a variable after its first argument")
+        if name in vocabulary.DERIVATIVES:
+            return self._differentiated(node, operand, self._counts(node, rest))
+        if name in vocabulary.SUBSTITUTIONS:
+            equations = rest[0] if isinstance(rest[0], tuple) else rest[:1]
+            if all(isinstance(e, sp.Eq) for e in equations):
+                rest = [[e.lhs for e in equations], [e.rhs for e in equations]]
+            return sp.Subs(operand, *rest)
+        limit = rest[0] if len(rest) == 1 and isinstance(rest[0], tuple) else tuple(rest)
+        if not all(isinstance(e, sp.Expr) for e in limit) or not limit[0]._diff_wrt:
+            raise self._source.error(node, f"{name} takes one variable, and its limits")
+        return (sp.Sum if name in vocabulary.SUMS else sp.Integral)(operand, limit)
+
+    def _counts(self, node: Node, items: list[Any]) -> list[tuple[Any, int]]:
+        counts: list[tuple[Any, int]] = []
+        for item in (e for item in items for e in (item if isinstance(item, tuple) else [item])):
+            if counts and isinstance(item, sp.Integer) and item >= 0:
+                counts[-1] = counts[-1][0], int(item)
+            elif isinstance(item, sp.Expr) and item._diff_wrt:
+                counts.append((item, 1))
+            else:
+                raise self._source.error(node, f"{item} is no variable or order of a derivative")
+        return counts
+
+
+def _key(node: Node, depth: int = 3) -> Any:
+    """A key for the small nodes that recur in a long expression, or ``None``."""
+    if not node.children:
+        return node.text
+    if not depth or len(node.children) > 2 or node.kind == "product":
+        return None
+    keys = [_key(child, depth - 1) for child in node.children]
+    return None if None in keys else (node.kind, node.text, *keys)
+
+
+def _is_infinite(value: Any) -> bool:
+    first = value.args[0] if value.is_Mul else value
+    return first is sp.zoo or first is sp.nan or first is sp.oo or first is sp.S.NegativeInfinity

@@ -1,0 +1,102 @@
+"""What the printers share: which objects are coordinates, and the order of terms and factors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bridge.jet.space import Jet, arguments_of, name_of
+
+
+@dataclass(frozen=True)
+class Marked:
+    """An unknown, with its derivative orders and, on a lattice, its position."""
+
+    name: str
+    orders: tuple[tuple[Any, int], ...]
+    position: Any
+
+
+class Layout:
+    def __init__(self, jet: Jet) -> None:
+        self.jet = jet
+        self._keys: dict[Any, Any] = {}
+
+    def marked(self, e: Any) -> Marked | None:
+        base = e.expr if e.is_Derivative else e
+        if not isinstance(base, AppliedUndef | sp.Indexed):
+            return None
+        variables, arguments = self.jet.variables, arguments_of(base)
+        position = next((a for a in arguments if a.has(*variables)), None)
+        plain = [a.as_coeff_Add()[1] if self.jet.discrete and a is position else a for a in arguments]
+        if not (all(type(a) is sp.Symbol or a in variables for a in plain) and set(variables) <= set(plain)):
+            return None
+        counts = e.variable_count if e.is_Derivative else ()
+        if any(x not in plain for x, _ in counts):
+            return None
+        orders = sorted(((x, int(k)) for x, k in counts), key=lambda pair: plain.index(pair[0]))
+        return Marked(name_of(base), tuple(orders), position if self.jet.discrete else None)
+
+    def key(self, base: Any) -> tuple[Any, ...]:
+        """Numbers, parameters, variables, unknowns by order, brackets, and then functions."""
+        if base not in self._keys:
+            if marked := self.marked(base):
+                shift = 0 if marked.position is None else marked.position.as_coeff_Add()[0]
+                orders = [x.name for x, k in marked.orders for _ in range(k)]
+                key: tuple[Any, ...] = (3, marked.name, len(orders), orders, float(shift))
+            elif base.is_Symbol and not base.is_Indexed:
+                key = (2 if base in self.jet.variables else 1, base.name)
+            else:
+                key = (0 if base.is_number and base is not sp.E else 4 if base.is_Add else 5, base.sort_key())
+            self._keys[base] = key
+        return self._keys[base]
+
+    def fraction(self, term: Any) -> tuple[Any, list[Any], list[Any]]:
+        """The number of a term, and its factors above and below the line, in order."""
+        number, above, below = sp.S.One, [], []
+        for factor in term.args if term.is_Mul else (term,):
+            if factor.is_Rational:
+                number = factor if number is sp.S.One else number * factor
+            elif factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0:
+                inverse = sp.Pow(factor.base, -factor.exp, evaluate=False)
+                below.append(factor.base if factor.exp == -1 else inverse)
+            else:
+                above.append(factor)
+        for factors in (above, below):
+            factors.sort(key=lambda f: self.key(f.base if f.is_Pow else f))
+        return number, above, below
+
+    def terms(self, e: Any) -> list[Any]:
+        """Lexicographic in the factors that vary, high powers first, constants last."""
+        factors = {f for term in e.args for f in sp.Mul.make_args(term) if not f.is_Rational}
+        bases = {f: f.base if f.is_Pow else f for f in factors}
+        order = sorted(set(bases.values()), key=lambda b: (max(3 - self.key(b)[0], 0), self.key(b)))
+        rank = {base: i for i, base in enumerate(order)}
+        weight = {
+            f: (rank[base], -float(f.exp) if f.is_Pow and f.exp.is_Rational else -1.0)
+            for f, base in bases.items()
+        }
+        last = (len(rank), 0.0)
+
+        def key(term: Any) -> list[tuple[int, float]]:
+            return [*sorted(weight[f] for f in sp.Mul.make_args(term) if not f.is_Rational), last]
+
+        terms = sorted(e.args, key=key)
+        if len(terms) == 2 and [t.as_coeff_Mul()[0].is_negative for t in terms] == [True, False]:
+            terms.reverse()
+        return terms
+
+
+def with_primes(e: Any) -> tuple[str, str, Any] | None:
+    """The name, the primes and the argument of a derivative such as ``g''(u*v)``."""
+    at = e.point if isinstance(e, sp.Subs) else None
+    slope = e.expr if at else e
+    if not (slope.is_Derivative and isinstance(slope.expr, AppliedUndef)):
+        return None
+    args = slope.expr.args
+    if len(args) != 1 or set(slope.variables) != set(args) or (at and e.variables != args):
+        return None
+    return slope.expr.func.__name__, "'" * slope.derivative_count, (at or args)[0]

@@ -1,0 +1,240 @@
+"""What each name in a text stands for: an unknown, a parameter, a variable or a function."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bridge import limits
+from bridge.engines.maxima.names import unescape
+from bridge.jet.space import USUAL_UNKNOWNS, arguments_of, name_of
+from bridge.notation.tree import Node, Source
+from bridge.notation.vocabulary import (
+    DERIVATIVES,
+    ELEMENTARY,
+    GREEK,
+    OPERATORS,
+    SPECIAL,
+    USUAL_VARIABLES,
+)
+
+_SUBSCRIPT = re.compile(r"(.*[^_])_(?:\{([^{}]*)\}|([^_{}]+))")
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """A name taken apart: ``u_2xy`` is ``u`` with orders, ``u_{n+1}`` is ``u`` with a shift."""
+
+    base: str
+    orders: tuple[tuple[str, int], ...] = ()
+    shift: int | None = None
+    primes: int = 0
+
+    @property
+    def marked(self) -> bool:
+        return bool(self.orders or self.primes) or self.shift is not None
+
+
+def spell(text: str, variables: Collection[str], lattice: str) -> Spelling:
+    base = text.strip("'")
+    primes = len(text) - len(text.rstrip("'"))
+    for applied in (False, True):
+        if (original := unescape(base, applied)) != base:
+            return Spelling(original, primes=primes)
+    letters = "|".join(sorted({*variables, *USUAL_VARIABLES} - {lattice}, key=len, reverse=True))
+    orders: list[tuple[str, int]] = []
+    shift = None
+    while match := _SUBSCRIPT.fullmatch(base):
+        subscript = re.sub(r"\s", "", match[2] or match[3] or "")
+        if shift is None and (found := re.fullmatch(rf"{re.escape(lattice)}([+-][0-9]+)?", subscript)):
+            shift = _whole(found[1] or "0", "a shift", limits.SHIFT)
+        elif re.fullmatch(rf"(?:[0-9]*(?:{letters}),?)+", subscript):
+            for count, letter in re.findall(rf"([0-9]*)({letters})", subscript):
+                orders.append((letter, _whole(count or "1", "the order of a derivative", limits.ORDER)))
+        else:
+            base = f"{match[1]}_{subscript}"
+            break
+        base = match[1]
+    return Spelling(base, tuple(orders), shift, primes)
+
+
+def _whole(digits: str, what: str, limit: int) -> int:
+    limits.require(what, abs(int(digits[:30])), limit)
+    return int(digits[:30])
+
+
+def function_of(node: Node) -> Any:
+    """The SymPy function that a call names, or ``None``."""
+    name = node.text.lstrip("'")
+    count = len(node.children)
+    return (ELEMENTARY.get(name) if count == 1 else None) or SPECIAL.get((name, count))
+
+
+class Names:
+    """One reading of the names in all the texts of a problem.
+
+    ``examples`` are SymPy objects of the same problem: text that names one means that object.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[Source],
+        variables: Sequence[Any],
+        discrete: bool,
+        unknowns: Collection[str] | None,
+        examples: Sequence[Any],
+        further: Sequence[str] = (),
+    ) -> None:
+        self.variables = [str(x.name) for x in variables]
+        self.discrete = discrete
+        self.lattice = self.variables[0] if discrete else "n" if "n" not in self.variables else "_"
+        self._listed = unknowns
+        self._symbols: dict[str, Any] = {}
+        self.heads: dict[str, Any] = {}
+        self._signatures: dict[str, tuple[str, ...]] = {}
+        self._further = dict.fromkeys(further)
+        self._spellings: dict[str, Spelling] = {}
+        self._marked: set[str] = set()
+        self.bare: set[str] = set()
+        self._arbitrary: set[str] = set()
+        for example in examples:
+            self._learn(example)
+        self._symbols |= dict(zip(self.variables, variables))
+        for source in sources:
+            self._survey(source)
+        self.functions = self._marked | set(self._signatures)
+        default = USUAL_UNKNOWNS - self._arbitrary - set(self._symbols) - set(self._further)
+        self.functions |= default if unknowns is None else set(unknowns)
+
+    def spelling(self, node: Node) -> Spelling:
+        if node.text not in self._spellings:
+            self._spellings[node.text] = spell(node.text, self.variables, self.lattice)
+        return self._spellings[node.text]
+
+    def symbol(self, name: str) -> Any:
+        return self._symbols.get(name) or sp.Symbol(name)
+
+    def signature(self, name: str) -> tuple[str, ...]:
+        """The variables on which a function that is written without arguments depends."""
+        usual = dict.fromkeys([*self.variables, *sorted(self._further, key=_time_last)])
+        return self._signatures.get(name, tuple(usual))
+
+    def is_variable(self, name: str) -> bool:
+        return name in self.variables or name in self._further
+
+    def is_arbitrary(self, name: str) -> bool:
+        return name in self._arbitrary
+
+    def is_special(self, node: Node) -> bool:
+        """Whether a call is of one of SymPy's functions, whose name the user has not taken."""
+        name = node.text.lstrip("'")
+        taken = name in self._marked or name in (self._listed or ()) or name in self.heads
+        return bool(function_of(node)) and (name in ELEMENTARY or not taken)
+
+    def _learn(self, example: Any) -> None:
+        if not isinstance(example, sp.Basic):
+            self.heads[example.__name__] = example
+            return
+        indexed = example.atoms(sp.IndexedBase)
+        self.heads |= {str(base.name): base for base in indexed}
+        for symbol in example.atoms(sp.Symbol) - {base.label for base in indexed}:
+            self._symbols[symbol.name] = symbol
+        for applied in example.atoms(AppliedUndef, sp.Indexed):
+            self.heads.setdefault(name_of(applied), applied.func)
+            arguments = [a.as_coeff_Add()[1] for a in arguments_of(applied)]
+            if all(a.is_Symbol for a in arguments):
+                self._signatures[name_of(applied)] = tuple(a.name for a in arguments)
+
+    def _survey(self, source: Source) -> None:
+        seen, calls = set(), []
+        for node in source.tree.walk():
+            if node.kind == "name" and node.text not in seen:
+                seen.add(node.text)
+                spelling = self.spelling(node)
+                (self._marked if spelling.marked else self.bare).add(spelling.base)
+                self._note_orders(spelling)
+            elif node.kind in ("call", "index"):
+                calls.append(node)
+        for node in calls:
+            name = node.text.lstrip("'")
+            if name in DERIVATIVES:
+                self._note_derivative(node)
+            elif name not in OPERATORS and not self.is_special(node):
+                self._note_application(source, node)
+
+    def _note_orders(self, spelling: Spelling) -> None:
+        letters = [letter for letter, _ in spelling.orders]
+        letters += ["t"] if spelling.primes and self.discrete else []
+        self._further |= dict.fromkeys(x for x in letters if x not in self.variables)
+
+    def _note_derivative(self, node: Node) -> None:
+        operand, *rest = node.children
+        lone = operand.kind == "name" and not self.is_variable(operand.text)
+        if lone:
+            self._marked.add(self.spelling(operand).base)
+        for item in rest:
+            name = (item.children[0] if item.kind == "group" else item).text
+            usual = name in USUAL_VARIABLES or (lone and name[:1].isalpha())
+            if usual and name not in self.variables:
+                self._further[name] = None
+
+    def _note_application(self, source: Source, node: Node) -> None:
+        spelling = self.spelling(node)
+        arguments = [self._variable_in(child) for child in node.children]
+        applied = set(arguments) & {*self.variables, *USUAL_VARIABLES}
+        if None in arguments or not applied or any(a in USUAL_UNKNOWNS - applied for a in arguments):
+            constant = not any(n.kind == "name" for n in node.walk())
+            if spelling.base not in USUAL_UNKNOWNS and not constant:
+                self._arbitrary.add(spelling.base)
+            return
+        self._note_orders(spelling)
+        names = tuple(map(str, arguments))
+        if self.discrete and names == (self.lattice,):  # u(n) may leave out the time.
+            self._marked.add(spelling.base)
+            return
+        if self._signatures.setdefault(spelling.base, names) != names:
+            before = ", ".join(self._signatures[spelling.base])
+            raise source.error(node, f"{spelling.base} is also applied to ({before}); choose one")
+        if set(self.variables) <= set(names):
+            self._further |= dict.fromkeys(x for x in names if x not in self.variables)
+
+    def _variable_in(self, node: Node) -> str | None:
+        """``x`` for ``x``, and on a lattice ``n`` for ``n + 1``."""
+        if node.kind == "name":
+            return None if self.spelling(node).marked else node.text
+        if self.discrete and node.kind == "sum":
+            others = [child for child in node.children if child.kind != "number"]
+            if [child.text for child in others] == [self.lattice]:
+                return self.lattice
+        return None
+
+    def check_not_run_together(self, source: Source, node: Node) -> None:
+        """Refuse ``6uu_x`` and ``u_s``, rather than invent an unknown or a parameter."""
+        name = self.spelling(node).base
+        if name in (self._listed or ()) or name in self._symbols or name in self.heads:
+            return
+        stem, _, subscript = name.partition("_")
+        if node.text.startswith("user_"):
+            return
+        if not re.fullmatch(r"\w+", name):
+            raise source.error(node, f"{node.text} is no name, derivative or shift")
+        in_use = self.functions & (self._marked | self.bare | set(self._signatures))
+        if stem in self.functions and re.fullmatch("[0-9]*[a-z][a-z0-9]*", subscript):
+            advice = f"write diff({stem}, ...), name the variables, or rename the parameter"
+            raise source.two_ways(node, f"a derivative of {stem}", "a parameter", advice)
+        if len(name) < 2 or name in GREEK or not name.isalpha() or self.is_variable(name):
+            return
+        known = self.functions | set(self.variables)
+        glued = len(name) == 2 and name[1] in in_use & USUAL_UNKNOWNS
+        if (set(name) <= known and set(name) & self.functions) or glued:
+            advice = "put * between factors and _ before a derivative, or list it in the unknowns"
+            raise source.two_ways(node, f"the one name {name}", "*".join(name), advice)
+
+
+def _time_last(name: str) -> tuple[bool, str]:
+    return name == "t", name

@@ -1,0 +1,145 @@
+"""Printers for the text notation, and for SymPy's syntax. Both read back in."""
+
+from __future__ import annotations
+
+from itertools import count
+from typing import Any
+
+import sympy as sp
+from flint import fmpz
+from sympy.core.function import AppliedUndef
+from sympy.printing.str import StrPrinter
+
+from bridge.jet.space import USUAL_UNKNOWNS, Jet
+from bridge.notation.layout import Layout, Marked, with_primes
+from bridge.notation.vocabulary import USUAL_VARIABLES
+
+
+class SympyPrinter(StrPrinter):
+    power = "**"
+
+    def __init__(self, jet: Jet, whole: Any) -> None:
+        super().__init__()
+        self.layout, self._whole = Layout(jet), whole
+        self._factors: dict[Any, str] = {}
+        self._dummies: dict[Any, str] = {}
+
+    def _print_Add(self, e: Any, order: Any = None) -> str:
+        first, *others = map(self._print_Mul, self.layout.terms(e))
+        return first + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in others)
+
+    def _print_Mul(self, e: Any) -> str:
+        number, above, below = self.layout.fraction(e)
+        top, bottom = list(map(self._factor, above)), list(map(self._factor, below))
+        if abs(number.p) != 1 or not top:
+            top.insert(0, str(fmpz(abs(number.p))))  # str(int) refuses very long numbers.
+        if number.q != 1:
+            bottom.insert(0, str(fmpz(number.q)))
+        text = ("-" if number.p < 0 else "") + "*".join(top)
+        if len(bottom) > 1:
+            return f"{text}/({'*'.join(bottom)})"
+        return f"{text}/{bottom[0]}" if bottom else text
+
+    _print_Rational = _print_Integer = _print_Mul
+
+    def _factor(self, e: Any) -> str:
+        if e not in self._factors:
+            text = self._print(e)
+            self._factors[e] = f"({text})" if e.is_Add or e.is_Mul or text[0] == "-" else text
+        return self._factors[e]
+
+    def _print_Pow(self, e: Any, rational: bool = False) -> str:
+        if e.exp.is_Rational and e.exp.p < 0:
+            return self._print_Mul(e)
+        if e.exp is sp.S.Half:
+            return f"sqrt({self._print(e.base)})"
+        base = self._operand(e.base)
+        # Without brackets, these two would read back as the exponential function.
+        return (f"({base})" if base in ("e", "E") else base) + self.power + self._operand(e.exp)
+
+    def _operand(self, e: Any) -> str:
+        text = self._print(e)
+        compound = e.is_Add or e.is_Mul or e.is_Pow or (e.is_Rational and e.q != 1)
+        return f"({text})" if compound or text[0] == "-" else text
+
+    def _print_Exp1(self, e: Any) -> str:
+        return "exp(1)"
+
+    def _print_ImaginaryUnit(self, e: Any) -> str:
+        return "sqrt(-1)"
+
+    def _print_Dummy(self, e: Any) -> str:
+        if e not in self._dummies:
+            taken = {s.name for s in self._whole.atoms(sp.Symbol) if not s.is_Dummy}
+            taken |= {f.func.__name__ for f in self._whole.atoms(AppliedUndef)}
+            names = (e.name + (str(i) if i else "") for i in count())
+            self._dummies[e] = next(n for n in names if n not in {*taken, *self._dummies.values()})
+        return self._dummies[e]
+
+    def _print_Relational(self, e: Any) -> str:
+        operator = "=" if e.rel_op == "==" else e.rel_op
+        return f"{self._print(e.lhs)} {operator} {self._print(e.rhs)}"
+
+
+class TextPrinter(SympyPrinter):
+    """If ``standalone``, an unknown that would read back as a parameter keeps its arguments."""
+
+    power = "^"
+
+    def __init__(self, jet: Jet, whole: Any, standalone: bool) -> None:
+        super().__init__(jet, whole)
+        self._standalone = standalone
+        self._evident: set[str] | None = None
+
+    def _is_evident(self, name: str) -> bool:
+        if name in USUAL_UNKNOWNS or not self._standalone:
+            return True
+        if self._evident is None:
+            found = map(self.layout.marked, self._whole.atoms(sp.Derivative))
+            self._evident = {marked.name for marked in found if marked}
+        return name in self._evident
+
+    def _marked(self, marked: Marked) -> str | None:
+        usual = (*self.layout.jet.variables, *map(sp.Symbol, USUAL_VARIABLES))
+        if any(x.name not in {y.name for y in usual} for x, _ in marked.orders):
+            return None
+        subscript = "".join(x.name * k if k < 3 else f"{k}{x.name}" for x, k in marked.orders)
+        text = f"{marked.name}_{subscript}" if subscript else marked.name
+        if marked.position is not None:
+            return f"{text}({self._print(marked.position)})"
+        return text if self._is_evident(marked.name) else None
+
+    def _print_Function(self, e: Any) -> str:
+        marked = self.layout.marked(e)
+        return (marked and self._marked(marked)) or super()._print_Function(e)
+
+    def _print_Indexed(self, e: Any) -> str:
+        marked = self.layout.marked(e)
+        return (marked and self._marked(marked)) or f"{e.base}[{self.stringify(e.indices, ', ')}]"
+
+    def _print_Derivative(self, e: Any) -> str:
+        if (marked := self.layout.marked(e)) and (text := self._marked(marked)):
+            return text
+        if text := self._primed(e):
+            return text
+        pairs = [item for x, k in e.variable_count for item in ((x, k) if k != 1 else (x,))]
+        return f"diff({self.stringify([e.expr, *pairs], ', ')})"
+
+    def _print_Subs(self, e: Any) -> str:
+        return self._primed(e) or super()._print_Subs(e)
+
+    def _primed(self, e: Any) -> str | None:
+        parts = with_primes(e)
+        return parts and f"{parts[0]}{parts[1]}({self._print(parts[2])})"
+
+    def _print_ImaginaryUnit(self, e: Any) -> str:
+        return "%i"
+
+    def _print_EulerGamma(self, e: Any) -> str:
+        return "%gamma"
+
+    def _print_GoldenRatio(self, e: Any) -> str:
+        return "%phi"
+
+    def _print_Catalan(self, e: Any) -> str:
+        return "%catalan"

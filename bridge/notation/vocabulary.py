@@ -1,0 +1,58 @@
+"""The names that the notation keeps for itself. Every other name is the user's."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+
+from bridge.engines.maxima.functions import FUNCTIONS as IN_MAXIMA
+
+CONSTANTS: dict[str, Any] = {
+    **{"%e": sp.E, "%pi": sp.pi, "%i": sp.I, "pi": sp.pi, "π": sp.pi},
+    **{"%gamma": sp.EulerGamma, "%phi": sp.GoldenRatio, "%catalan": sp.Catalan},
+}
+
+_CIRCULAR = ["sin", "cos", "tan", "cot", "sec", "csc"]
+_TRIGONOMETRIC = [name + suffix for name in _CIRCULAR for suffix in ("", "h")]
+
+# These are always functions, and may be written without brackets: ``cos u``.
+ELEMENTARY: dict[str, Any] = {
+    **{name: getattr(sp, name) for name in _TRIGONOMETRIC},
+    **{prefix + name: getattr(sp, "a" + name) for name in _TRIGONOMETRIC for prefix in ("a", "arc")},
+    **{"exp": sp.exp, "log": sp.log, "ln": sp.log, "sqrt": sp.sqrt},
+}
+
+# Too common as a user's name to stand for the function: delta(x), zeta(x, t), beta(u, v).
+_USERS = {"delta", "zeta", "beta", "DiracDelta"}
+
+# These are functions only when applied, by name and number of arguments.
+SPECIAL: dict[tuple[str, int], Any] = {
+    key: function
+    for (name, count), function in IN_MAXIMA.items()
+    for key in ((name, count), (function.__name__, count))
+    if key[0] not in _USERS
+} | {
+    ("log", 2): sp.log,
+    ("polylog", 2): sp.polylog,
+    ("polygamma", 2): sp.polygamma,
+    ("harmonic", 1): sp.harmonic,
+    ("harmonic", 2): sp.harmonic,
+    ("Heaviside", 1): sp.Heaviside,
+    **{(name, 2): getattr(sp, name.title()) for name in ("max", "min", "Max", "Min")},
+}
+
+DERIVATIVES = {"diff", "Derivative"}
+INTEGRALS = {"integrate", "Integral"}
+SUMS = {"sum", "Sum"}
+SUBSTITUTIONS = {"at", "Subs"}
+OPERATORS = DERIVATIVES | INTEGRALS | SUMS | SUBSTITUTIONS
+
+# A subscript of these letters is a derivative, even where they are not among the variables.
+USUAL_VARIABLES = ("x", "y", "z", "t")
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron rho sigma "
+    "tau upsilon phi chi psi omega eps hbar"
+)
+GREEK = frozenset(_GREEK.split())

@@ -1,0 +1,192 @@
+;;; The Maxima side of homotopy-bridge: a loop that takes the place of Maxima's prompt.
+;;;
+;;; A request is one line:  ID MODE CODE
+;;;   ID    twelve characters, which the reply repeats
+;;;   MODE  "e": a question ends the evaluation.  "g": it gets the generic answer.
+;;;   CODE  Maxima statements in ASCII; any other character is written \HEX;
+;;; A reply is one line:    <<ID JSON ID>>
+;;;   ["ok", tree, [question, ...]], ["error", text] or ["question", text]
+;;; Whatever else appears on the terminal is not part of the protocol.
+;;;
+;;; Portable Common Lisp: this is loaded as source by GCL, ECL and SBCL.
+
+(in-package :maxima)
+
+(defvar *bridge-generic* nil)
+(defvar *bridge-answered* nil)
+
+;;; Expression trees as JSON
+
+(defun bridge-write-string (text out)
+  (write-char #\" out)
+  (dotimes (i (length text))
+    (let ((code (char-code (char text i))))
+      (cond ((and (< 31 code 127) (/= code 34) (/= code 92)) (write-char (char text i) out))
+            ((< code #x10000) (format out "\\u~4,'0X" code))
+            (t (format out "\\u~4,'0X\\u~4,'0X"
+                       (+ #xD7C0 (ash code -10)) (+ #xDC00 (logand code #x3FF)))))))
+  (write-char #\" out))
+
+(defun bridge-symbol-json (symbol)
+  (or (get symbol 'bridge-json)
+      (setf (get symbol 'bridge-json)
+            (with-output-to-string (out)
+              (bridge-write-string (print-invert-case symbol) out)))))
+
+(defun bridge-write-node (head arguments out)
+  (write-char #\[ out)
+  (write-string head out)
+  (dolist (argument arguments)
+    (write-char #\, out)
+    (bridge-write argument out))
+  (write-char #\] out))
+
+(defun bridge-write-text (tag text out)
+  (format out "[\"~A\"," tag)
+  (bridge-write-string text out)
+  (write-char #\] out))
+
+(defun bridge-write (e out)
+  (cond ((integerp e) (princ e out))
+        ((eq e t) (write-string "\"$true\"" out))
+        ((null e) (write-string "\"$false\"" out))
+        ((symbolp e) (write-string (bridge-symbol-json e) out))
+        ((stringp e) (bridge-write-text "string" e out))
+        ((floatp e)
+         (multiple-value-bind (mantissa exponent sign) (integer-decode-float e)
+           (bridge-write-node "\"float\"" (list (* sign mantissa) exponent 53) out)))
+        ((or (atom e) (atom (car e)) (not (symbolp (caar e))))
+         (bridge-write-text "lisp" (princ-to-string (type-of e)) out))
+        ((specrepp e) (bridge-write (specdisrep e) out))
+        ((eq (caar e) 'bigfloat)
+         (let ((bits (car (last (car e)))))
+           (bridge-write-node "\"float\"" (list (cadr e) (- (caddr e) bits) bits) out)))
+        ((member 'array (cdar e)) (bridge-write-node "\"array\"" (cons (caar e) (cdr e)) out))
+        (t (bridge-write-node (bridge-symbol-json (caar e)) (cdr e) out))))
+
+;;; Questions
+
+(defun bridge-question-text (message)
+  (if (and (consp message) (consp (car message)) (eq (caar message) 'mtext))
+      (apply #'$sconcat (cdr message))
+      ($sconcat message)))
+
+(defun bridge-generic-answer (text)
+  (cond ((search "positive" text) '$positive)
+        ((search "negative" text) '$negative)
+        ((search "nonzero" text) '$nonzero)
+        ((or (search "equal to" text) (search "integer" text) (search "number" text)) '$no)))
+
+;; Every question that Maxima asks goes through RETRIEVE. The count stops a question that
+;; Maxima repeats because it does not take the answer.
+(defun retrieve (message flag)
+  (declare (ignore flag))
+  (let* ((text (bridge-question-text message))
+         (answer (and *bridge-generic*
+                      (consp message)
+                      (< (length *bridge-answered*) 100)
+                      (bridge-generic-answer text))))
+    (unless answer
+      (throw 'bridge-question text))
+    (push (list* '(mlist) answer (remove-if #'stringp (cdr message))) *bridge-answered*)
+    answer))
+
+;;; Evaluation
+
+(defun bridge-unescape (line start)
+  (with-output-to-string (out)
+    (loop
+      (let ((mark (position #\\ line :start start)))
+        (write-string line out :start start :end (or mark (length line)))
+        (unless mark (return))
+        (let ((end (position #\; line :start mark)))
+          (write-char (code-char (parse-integer line :start (1+ mark) :end end :radix 16)) out)
+          (setq start (1+ end)))))))
+
+(defun bridge-read-statements (code)
+  (with-input-from-string (in code)
+    (let ((*mread-prompt* "") (value '$done))
+      (declare (special *mread-prompt*))
+      (loop
+        (let ((form (mread in nil)))
+          (unless form (return value))
+          (setq value (meval* (third form)))
+          (setq $% value))))))
+
+(defun bridge-evaluate (code)
+  "The reply to CODE, as JSON."
+  (let* ((printed (make-string-output-stream))
+         (nothing (make-string-input-stream ""))
+         (terminal (make-two-way-stream nothing printed))
+         (*standard-output* printed) (*error-output* printed) (*standard-input* nothing)
+         (*query-io* terminal) (*debug-io* terminal)
+         (*bridge-answered* nil)
+         (bindings bindlist) (locals loclist)
+         (errcatch (cons bindlist loclist))
+         (*mdebug* nil))
+    (declare (special bindlist loclist errcatch *mdebug*))
+    (flet ((failure (tag text)
+             (errlfun1 (cons bindings locals))
+             (clearsign)
+             (return-from bridge-evaluate
+               (with-output-to-string (out) (bridge-write-text tag text out)))))
+      (failure
+       "question"
+       (catch 'bridge-question
+         (let ((condition
+                 (catch 'macsyma-quit
+                   (handler-case
+                       (let ((value (bridge-read-statements code))
+                             (*print-base* 10) (*print-radix* nil))
+                         (return-from bridge-evaluate
+                           (with-output-to-string (out)
+                             (bridge-write-node
+                              "\"ok\"" (list value (cons '(mlist) *bridge-answered*)) out))))
+                     (maxima-$error () nil)
+                     (serious-condition (c) c)))))
+           (failure "error" (if (typep condition 'condition)
+                                (format nil "Lisp error: ~A" condition)
+                                (get-output-stream-string printed)))))))))
+
+(defun bridge-reply (id json)
+  (format t "~%<<~A ~A ~A>>~%" id json id)
+  (finish-output))
+
+(defun bridge-serve ()
+  (setq $display2d nil $linel 10000)
+  (bridge-reply "ready" (format nil "[~S,~D]" *autoconf-version* char-code-limit))
+  (loop
+    (let ((line (read-line *standard-input* nil nil)))
+      (unless line (bye))
+      (when (> (length line) 14)
+        (let ((*bridge-generic* (char= (char line 13) #\g)))
+          (bridge-reply (subseq line 0 12) (bridge-evaluate (bridge-unescape line 15))))))))
+
+;;; Called from Maxima code that Python writes
+
+;; bridge_with([fact, ...], expression): the value under assume(...) and declare(...) facts that
+;; are forgotten afterwards, however the evaluation ends.
+(defmspec $bridge_with (form)
+  (let ((outer $context))
+    (meval '(($supcontext) $bridge_context))
+    (unwind-protect (progn (meval (cadr form)) (meval (caddr form)))
+      (clearsign)
+      (meval `((msetq) $context ((mquote) ,outer)))
+      (meval '(($killcontext) $bridge_context)))))
+
+;; bridge_try(expression): [value, [question, ...]], or [] if the evaluation fails. It runs under
+;; the options that the engine counts on, whatever the session's user has set.
+(defmspec $bridge_try (form)
+  (let ((*bridge-answered* nil)
+        (state (cons bindlist loclist))
+        (varlist nil) (genvar nil)
+        ($simp t) ($numer nil) ($float nil) ($logabs nil) ($logexpand nil) ($radexpand t)
+        ($exponentialize nil) ($demoivre nil) ($trigexpand nil) ($ratprint nil) ($errormsg nil))
+    (declare (special bindlist loclist varlist genvar $simp $numer $float $logabs $logexpand
+                      $radexpand $exponentialize $demoivre $trigexpand $ratprint $errormsg))
+    (let ((value (catch 'bridge-question
+                   (handler-case (list ($totaldisrep (meval (cadr form))))
+                     (error () nil)))))
+      (clearsign)
+      (cond ((consp value) `((mlist simp) ,(car value) ((mlist simp) ,@*bridge-answered*)))
+            (t (errlfun1 state) '((mlist simp)))))))
