@@ -84,3 +84,10 @@ def exit_status(error: BaseException) -> int:
     if isinstance(error, NotExactError):
         return 1
     return 2 if isinstance(error, ParseError | LimitError | UnsupportedError) else 3
+
+
+def as_bridge_error(error: Exception) -> BridgeError:
+    """For the places that must report every fault and go on."""
+    if isinstance(error, BridgeError):
+        return error
+    return BridgeError(f"unexpected {type(error).__name__}: {str(error)[:300]}")

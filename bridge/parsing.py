@@ -14,30 +14,31 @@ _PAIRS = {")": "(", "]": "[", "}": "{"}
 _BRACKETS = re.compile(r'"(?:[^"\\]|\\.)*"|/\*.*?(?:\*/|\Z)|\\.|([][(){}])', re.DOTALL)
 
 
-def run(parser: Lark, text: str, original: str | None = None) -> Any:
-    """Parse ``text``. Errors quote ``original``, which has the same length."""
+def run(parser: Lark, text: str) -> Any:
     if not isinstance(text, str):
         raise UnsupportedError(f"expected text, not {type(text).__name__}")
     limits.require("the length of the text", len(text), limits.CHARACTERS)
-    shown = text if original is None else original
     unclosed = _unclosed_bracket(text)
     try:
         return parser.parse(text)
     except UnexpectedCharacters as error:
         position = error.pos_in_stream or 0
-        raise ParseError.at(f"unexpected {shown[position]!r}", shown, position) from None
+        reason = f"unexpected {text[position]!r}"
+        if text[position] == "\ufffd":
+            reason = "this character is in an unknown code page; save as UTF-8, or give --encoding"
+        raise ParseError.at(reason, text, position) from None
     except UnexpectedToken as error:
         start = error.token.start_pos or 0
         if error.token.type != "$END":
-            found = shown[start : start + min(len(error.token), 20)]
-            raise ParseError.at(f"unexpected {found!r}", shown, start) from None
+            found = text[start : start + min(len(error.token), 20)]
+            raise ParseError.at(f"unexpected {found!r}", text, start) from None
         if not text.strip():
             raise ParseError("the expression is empty") from None
         reason = "the expression ends too early"
         if unclosed is not None:
             column = unclosed - text.rfind("\n", 0, unclosed)
             reason += f": the {text[unclosed]!r} in column {column} is never closed"
-        raise ParseError.at(reason, shown, len(text.rstrip())) from None
+        raise ParseError.at(reason, text, len(text.rstrip())) from None
 
 
 def _unclosed_bracket(text: str) -> int | None:

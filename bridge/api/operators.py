@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
 from bridge import limits
-from bridge.api.problem import EngineChoice, Expression, Over, Problem, Unknowns, run
+from bridge.api.problem import EngineChoice, Expression, Over, Problem, Unknowns, run, whole
 from bridge.calculus import operators
 from bridge.errors import UnsupportedError, VerificationError
 from bridge.inversion import invert
@@ -69,20 +68,13 @@ def shift(f: Expression, n: Over, k: int = 1) -> Any:
     """
 
     def work() -> Any:
-        steps = _whole(k, "k")
+        steps = whole(k, "k")
         limits.require("a shift", abs(steps), limits.SHIFT)
         problem = Problem([f], n if isinstance(n, Lattice) else Lattice(n))
         problem.read(problem.values[0])
         return GeneralJet(problem.jet).shift(problem.values[0], steps)
 
     return run(None, work)
-
-
-def _whole(value: Any, name: str) -> int:
-    try:
-        return operator.index(value)
-    except TypeError:
-        raise UnsupportedError(f"{name} must be a whole number, not {value!r}") from None
 
 
 def euler(
@@ -106,7 +98,7 @@ def euler(
 
 def euler_of(problem: Problem, order: int | Sequence[int]) -> dict[Any, Any]:
     f, calculus = problem.read(problem.values[0]), operators.calculus_of(problem.ring)
-    index = tuple(_whole(k, "order") for k in (order if isinstance(order, Sequence) else [order]))
+    index = tuple(whole(k, "order") for k in (order if isinstance(order, Sequence) else [order]))
     if not any(index):
         return by_unknown(f, operators.euler_expressions(calculus, f))
     if len(index) != len(problem.jet.variables) or min(index) < 0:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import re
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Number
@@ -35,6 +36,13 @@ def run(timeout: float | None, work: Callable[[], T]) -> T:
         raise UnsupportedError("the expression divides by zero, or is infinite") from None
 
 
+def whole(value: Any, name: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise UnsupportedError(f"{name} must be a whole number, not {value!r}") from None
+
+
 class Problem:
     """The expressions of one call, in one jet space. An item may be a sequence of expressions."""
 
@@ -43,7 +51,6 @@ class Problem:
         items: Sequence[Any],
         over: Over,
         unknowns: Unknowns = None,
-        further: Sequence[str] = (),
         raw: bool = False,
     ) -> None:
         listed = None if unknowns is None else _listed(unknowns)
@@ -60,7 +67,7 @@ class Problem:
             from bridge.notation.reading import read_texts
 
             examples = given + [u for u in listed or () if not isinstance(u, str | sp.Symbol)]
-            values = read_texts(texts, variables, discrete, names, examples, further, raw)
+            values = read_texts(texts, variables, discrete, names, examples, raw)
             parsed = dict(zip(map(id, texts), values))
 
         def convert(item: Any) -> Any:
@@ -98,6 +105,20 @@ class Problem:
                     raise UnsupportedError(
                         f"the expression holds another symbol named {x}, with other assumptions"
                     )
+
+
+def inferred(texts: Sequence[str], names: Sequence[str] = (), times: bool = False) -> Over:
+    """The calculus that ``texts`` are written in, in the variables ``names`` if there are any.
+
+    Otherwise the variables are ``n``, or those of x, y and z in use, and with ``times`` t too.
+    """
+    from bridge.notation.reading import variables_in
+
+    n = names[0] if len(names) == 1 else "n"
+    used, shifted = variables_in(texts, n)
+    if len(names) <= 1 and (shifted or (list(names) == ["n"] and "n" not in used)):
+        return Lattice(n)
+    return list(names) or [x for x in used if times or x != "t"] or ["x"]
 
 
 def _is_sequence(item: Any) -> bool:

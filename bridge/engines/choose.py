@@ -1,30 +1,26 @@
-"""From the ``engine=`` argument to an engine."""
+"""From the ``engine=`` argument to an engine. SymPy is imported only when one is built."""
 
 from __future__ import annotations
 
 import warnings
 
-from bridge.engines.maxima.engine import MaximaEngine
 from bridge.engines.maxima.find import HOW_TO_GET
 from bridge.engines.maxima.session import Maxima, shared_session
 from bridge.engines.protocol import Engine
-from bridge.engines.reference import SympyEngine
 from bridge.errors import BridgeWarning, MaximaNotFound, UnsupportedError
 
 _noticed = False
 
 
-def choose_engine(engine: str | Maxima | None) -> Engine:
-    """``None`` is Maxima where there is one, and otherwise SymPy, with one notice."""
+def session_for(engine: str | Maxima | None) -> Maxima | None:
+    """The session, or ``None`` for SymPy. The default falls back on SymPy, with one notice."""
     global _noticed
     if isinstance(engine, Maxima):
-        return MaximaEngine(engine)
-    if engine == "sympy":
-        return SympyEngine()
-    if engine not in (None, "maxima"):
+        return engine
+    if engine not in (None, "maxima", "sympy"):
         raise UnsupportedError(f"engine is 'maxima', 'sympy' or a Maxima session, not {engine!r}")
     try:
-        return MaximaEngine(shared_session())
+        return None if engine == "sympy" else shared_session()
     except MaximaNotFound as error:
         if engine:
             raise
@@ -33,4 +29,18 @@ def choose_engine(engine: str | Maxima | None) -> Engine:
             cause = str(error).split(";")[0]
             notice = f"{cause}, so SymPy does the integrals. For Maxima, {HOW_TO_GET}"
             warnings.warn(notice, BridgeWarning, stacklevel=2)
-        return SympyEngine()
+        return None
+
+
+def start_early(engine: str | None, executable: str | None) -> None:
+    """Start the shared Maxima without waiting for it."""
+    if session := session_for(shared_session(executable) if executable else engine):
+        session._start()
+
+
+def choose_engine(engine: str | Maxima | None) -> Engine:
+    from bridge.engines.maxima.engine import MaximaEngine
+    from bridge.engines.reference import SympyEngine
+
+    session = session_for(engine)
+    return MaximaEngine(session) if session else SympyEngine()

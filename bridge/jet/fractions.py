@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
-from flint import fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx
 
 from bridge.jet.maps import ChainRule, Substitution
 from bridge.jet.ring import Element, Generator
@@ -73,11 +73,11 @@ def factors(f: Element) -> tuple[Any, list[tuple[Element, int]]]:
     return number, found + [(Element(ring, part), int(k)) for part, k in parts]
 
 
-def numeric_content(f: Element) -> Any:
-    """The positive number by which ``f`` exceeds a primitive polynomial with whole coefficients."""
-    coefficients = f.poly.coeffs()
+def numeric_content(*elements: Element) -> Any:
+    """The greatest common divisor of all the coefficients, a positive rational number."""
+    coefficients = [c for f in elements for c in f.poly.coeffs()]
     above = math.gcd(*(int(c.p) for c in coefficients))
-    return f.ring.number(above).constant / math.lcm(*(int(c.q) for c in coefficients))
+    return fmpq(above, math.lcm(*(int(c.q) for c in coefficients)))
 
 
 def inverse(f: Element) -> Element:

@@ -88,7 +88,6 @@ class Names:
         discrete: bool,
         unknowns: Collection[str] | None,
         examples: Sequence[Any],
-        further: Sequence[str] = (),
     ) -> None:
         self.variables = [str(x.name) for x in variables]
         self.discrete = discrete
@@ -97,7 +96,7 @@ class Names:
         self._symbols: dict[str, Any] = {}
         self.heads: dict[str, Any] = {}
         self._signatures: dict[str, tuple[str, ...]] = {}
-        self._further = dict.fromkeys(further)
+        self._further: dict[str, None] = {}
         self._spellings: dict[str, Spelling] = {}
         self._marked: set[str] = set()
         self.bare: set[str] = set()

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from bridge.jet.space import USUAL_UNKNOWNS
 from bridge.notation.builder import Builder
 from bridge.notation.names import Names, function_of, spell
-from bridge.notation.tree import Source
-from bridge.notation.vocabulary import DERIVATIVES, OPERATORS, USUAL_VARIABLES
+from bridge.notation.tree import Node, Source
+from bridge.notation.vocabulary import DERIVATIVES, GREEK, OPERATORS, USUAL_VARIABLES
+
+_NAMED = ("name", "call", "index")
 
 
 def read_texts(
@@ -18,33 +21,70 @@ def read_texts(
     discrete: bool,
     unknowns: Collection[str] | None = None,
     examples: Sequence[Any] = (),
-    further: Sequence[str] = (),
     raw: bool = False,
 ) -> list[Any]:
-    sources = [text if isinstance(text, Source) else Source(text) for text in texts]
-    names = Names(sources, variables, discrete, unknowns, examples, further)
+    sources = list(map(_source, texts))
+    names = Names(sources, variables, discrete, unknowns, examples)
     return [Builder(source, names, raw).whole() for source in sources]
 
 
-def variables_in(sources: Sequence[Source], lattice: str = "n") -> tuple[list[str], bool]:
-    """Which of x, y, z and t unknowns depend on, and whether any is shifted in ``lattice``."""
+def _source(text: str) -> Source:
+    return text if isinstance(text, Source) else Source(text)
+
+
+def statements(text: str) -> list[str]:
+    """The equations or terms in ``text``: apart at ``;``, ``$``, a comma, or a line with a new ``=``."""
+    plain = re.sub(r"#[^\n]*|/\*.*?\*/", " ", Source(text).plain, flags=re.DOTALL)
+    parts, start, depth = [], 0, 0
+    for match in re.finditer(r"[][(){};$,]|\n(?=[^\n=]*\w[^\n=]*=)", plain):
+        depth += (match[0] in "([{") - (match[0] in ")]}")
+        wrapped = match[0] == "\n" and "=" not in plain[start : match.start()]
+        if not depth and match[0] in ";$,\n" and not wrapped:
+            parts.append(plain[start : match.start()])
+            start = match.end()
+    parts = [part for part in [*parts, plain[start:]] if part.strip()]
+    return parts if len(parts) > 1 else [text]
+
+
+def variables_in(texts: Sequence[str], lattice: str) -> tuple[list[str], bool]:
+    """The usual variables that unknowns depend on, and whether any is shifted in ``lattice``.
+
+    ``lattice`` is among those variables if it is differentiated in.
+    """
     found: set[str] = set()
     shifted = False
-    seen = set()
-    for node in (node for source in sources for node in source.tree.walk()):
-        if node.kind == "name" and node.text not in seen:
-            seen.add(node.text)
-            spelling = spell(node.text, (), lattice)
+    nodes = (node for text in texts for node in _source(text).tree.walk())
+    for text, arguments in {_shape(node) for node in nodes if node.kind in _NAMED}:
+        name = text.lstrip("'")
+        if name in DERIVATIVES:
+            found.update(argument for argument, _ in arguments)
+        elif name not in OPERATORS:
+            spelling = spell(name, (), "_" if lattice in USUAL_VARIABLES else lattice)
             found.update(letter for letter, _ in spelling.orders)
-            shifted |= spelling.shift is not None
-        elif node.kind in ("call", "index") and not function_of(node):
-            name = node.text.lstrip("'")
-            arguments = node.children[name in OPERATORS :]
-            plain = {(a.children[0] if a.kind == "group" else a).text for a in arguments}
-            if name in DERIVATIVES or name in USUAL_UNKNOWNS:
-                found |= plain
-            if name not in OPERATORS:
-                found.update(letter for letter, _ in spell(name, (), lattice).orders)
-                sums = (c.text for a in arguments if a.kind == "sum" for c in a.children)
-                shifted |= lattice in (sums if lattice in USUAL_VARIABLES else {*plain, *sums})
-    return [x for x in USUAL_VARIABLES if x in found], shifted
+            if spelling.base in USUAL_UNKNOWNS:
+                found.update(argument for argument, _ in arguments if argument != lattice)
+            applied = (lattice, True) in arguments or (lattice == "n" and ("n", False) in arguments)
+            shifted |= applied or bool(spelling.shift) or (spelling.shift == 0 and lattice == "n")
+    return [x for x in dict.fromkeys([*USUAL_VARIABLES, lattice]) if x in found], shifted
+
+
+def _shape(node: Node) -> tuple[str, tuple[tuple[str, bool], ...]]:
+    """A name, the names that it is applied to, and for each whether it is shifted."""
+    if function_of(node):
+        return "", ()
+    arguments = []
+    for child in node.children[node.text.lstrip("'") in OPERATORS :]:
+        if child.kind == "sum":
+            names = [term.text for term in child.children if term.kind != "number"]
+            arguments += [(names[0], True)] if len(names) == 1 else []
+        else:
+            arguments.append(((child.children[0] if child.kind == "group" else child).text, False))
+    return node.text, tuple(arguments)
+
+
+def refuse_a_title(text: str) -> None:
+    """A line of a file that is one word is a heading, though it would do as a parameter."""
+    source = _source(text)
+    word = source.tree.text
+    if source.tree.kind == "name" and word.isalpha() and len(word) > 2 and word not in GREEK:
+        raise source.error(source.tree, "this is a word, not an expression; a comment starts with #")

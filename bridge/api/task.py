@@ -1,0 +1,38 @@
+"""A problem and its options, as a worker gets them. Nothing here imports SymPy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from bridge.errors import BridgeError, NotExactError, ParseError
+
+
+@dataclass(frozen=True)
+class Task:
+    """Without ``over``, the calculus is read off the text, in ``variables`` if there are any."""
+
+    f: Any = None
+    over: Any = None
+    variables: tuple[str, ...] = ()
+    unknowns: Any = None
+    engine: str | None = None
+    maxima: str | None = None
+    path: str = "auto"
+    timeout: float | None = None
+    split: bool = False
+    steps: bool = False
+    cross_check: bool = False
+    from_file: bool = False
+
+
+def failure_record(error: BridgeError) -> dict[str, Any]:
+    """The JSON object of a problem that has no result."""
+    record: dict[str, Any] = {"status": "not-exact" if isinstance(error, NotExactError) else "error"}
+    record |= dict.fromkeys(["result", "engine", "path", "check"])
+    record |= {"conditions": [], "unknowns": [], "parameters": []}
+    if not isinstance(error, NotExactError):
+        record |= {"error": str(error), "error_type": type(error).__name__}
+    if isinstance(error, ParseError):
+        record["column"] = error.column
+    return record

@@ -1,0 +1,266 @@
+"""The command's arguments and exit statuses.
+
+Heavy modules are imported inside the commands: ``--help`` needs none of them, and the others
+start Maxima first, so that it loads while SymPy does.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bridge import __version__
+from bridge.cli.output import emit_json, notice
+from bridge.errors import BridgeWarning, as_bridge_error, exit_status
+
+if TYPE_CHECKING:
+    from bridge.api.task import Task
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+class _Command(click.Command):
+    """An argument may start with a minus sign, so only ``--word`` and ``-h`` are options."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.ignore_unknown_options = True
+        known = [name for parameter in self.get_params(ctx) for name in parameter.opts]
+        for arg in args[: args.index("--")] if "--" in args else args:
+            name = arg.split("=")[0]
+            if re.fullmatch("--[a-z][a-z-]+", name) and name not in known:
+                raise click.NoSuchOption(name, possibilities=known, ctx=ctx)
+        return super().parse_args(ctx, ["--help" if arg == "-h" else arg for arg in args])
+
+
+def _all(*decorators: Decorator) -> Decorator:
+    def apply(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def _flag(name: str, text: str) -> Decorator:
+    return click.option(name, is_flag=True, help=text)
+
+
+_maxima = click.option("--maxima", metavar="PROGRAM", help="The Maxima to run.")
+_common = _all(
+    click.option("--vars", "variables", metavar="X,Y", help="The independent variables."),
+    click.option("--unknowns", metavar="U,V", help="The unknown functions, and no others."),
+    click.option("--engine", type=click.Choice(["maxima", "sympy"]), help="Default: maxima, if found."),
+    _maxima,
+    click.option("--timeout", type=click.FloatRange(0, min_open=True), metavar="SECONDS", help="Limit for a whole problem. Default: 120."),
+    click.option("--encoding", help="Of the file, if it is not Unicode or Western."),
+)
+_file = click.option("--file", metavar="PATH", help="Read the input from a file.")
+_style = click.option(
+    "--format", "style", type=click.Choice(["text", "maxima", "sympy", "latex", "json"]), default="text", help="Default: text."
+)
+_expression = _all(click.argument("expression", nargs=-1), _file, _style, _common)
+_inverting = _all(
+    click.option("--path", type=click.Choice(["auto", "ray", "staircase"]), default="auto", help="Of the line integral. Default: auto."),
+    _flag("--steps", "Show the derivation."),
+    _flag("--split", "Give (F, R): the exact part's inverse, and the remainder."),
+    _flag("--cross-check", "Solve with both engines, and compare."),
+)
+
+
+@click.group(context_settings={"max_content_width": 100})
+@click.version_option(__version__, prog_name="homotopy")
+@click.help_option("-h", "--help")
+def cli() -> None:
+    """Integrate and sum expressions that contain unknown functions.
+
+    \b
+      homotopy integrate "2*u_x*u_xx*cos(u) - u_x^3*sin(u)"
+      homotopy sum "u(n+1)*u(n+2) - u(n)*u(n+1)"
+      homotopy laws "u_t = -6*u*u_x - u_3x" --degree 3 --order 1
+
+    An expression of - is read from standard input. Exit status: 0 done; 1 not exact, or a claim
+    is false; 2 bad input or past a limit; 3 an engine failed or ran out of time.
+    """
+
+
+cli.command_class = _Command
+
+
+def _names(text: str | None) -> tuple[str, ...]:
+    return tuple((text or "").replace(",", " ").split())
+
+
+def _task(f: Any, options: dict[str, Any]) -> Task:
+    from bridge.api.task import Task
+
+    unknowns = _names(options.pop("unknowns")) or None
+    return Task(f, variables=_names(options.pop("variables")), unknowns=unknowns, **options)
+
+
+def _texts(words: tuple[str, ...], file: str | None, encoding: str | None) -> list[str]:
+    from bridge.cli.files import read_text
+
+    if bool(words) == (file is not None):
+        raise click.UsageError("give the input as an argument, as - or with --file: one of them")
+    if file is not None:
+        return [read_text(file, encoding)]
+    return [read_text(word, encoding) if word == "-" else word for word in words]
+
+
+def _run(
+    options: dict[str, Any], job: Callable[[Any, Task, str], int], engine: bool = True, many: bool = False
+) -> int:
+    """Read the input, and run ``job(commands, task, style)`` within the time limit."""
+    from bridge import deadline
+
+    style, words = options.pop("style"), options.pop("expression")
+    if len(words) > 1 and not many:
+        raise click.UsageError(f"expected one expression, and got {len(words)}; put it in quotes")
+
+    def work(task: Task) -> int:
+        if engine and task.engine != "sympy":
+            from bridge.engines.choose import start_early
+
+            start_early(task.engine, task.maxima)
+        from bridge.cli import commands
+
+        return job(commands, task, style)
+
+    try:
+        texts = _texts(words, options.pop("file"), options.pop("encoding"))
+        task = _task(texts if many else texts[0], options)
+        return deadline.within(task.timeout, lambda: work(task))
+    except (click.ClickException, BrokenPipeError):
+        raise
+    except Exception as error:
+        if style == "json":
+            from bridge.api.task import failure_record
+
+            emit_json(failure_record(as_bridge_error(error)))
+        raise
+
+
+@cli.command()
+@_all(_expression, _inverting)
+def integrate(**options: Any) -> int:
+    """Find F with D_x F = EXPRESSION."""
+    if len(_names(options["variables"])) > 1:
+        raise click.UsageError("integrate takes one variable; div takes several")
+    return _run(options, lambda commands, *rest: commands.invert("integrate", *rest))
+
+
+@cli.command("sum")
+@_all(_expression, _inverting)
+def sum_(**options: Any) -> int:
+    """Find F with F(n+1) - F(n) = EXPRESSION."""
+    return _run(options, lambda commands, *rest: commands.invert("sum", *rest))
+
+
+@cli.command()
+@_all(_expression, _inverting)
+def div(**options: Any) -> int:
+    """Find (F1, F2, ...) whose divergence is EXPRESSION."""
+    return _run(options, lambda commands, *rest: commands.invert("div", *rest))
+
+
+@cli.command()
+@_expression
+@click.option("--order", default="0", metavar="K", help="Of a higher Euler operator; K,L in 2D.")
+def euler(order: str, **options: Any) -> int:
+    """Apply the Euler operator of each unknown."""
+    if not re.fullmatch("[0-9]{1,4}(, *[0-9]{1,4})*", order):
+        raise click.BadParameter("give whole numbers, one to each variable", param_hint="--order")
+    index = list(map(int, _names(order)))
+    return _run(options, lambda commands, *rest: commands.euler(*rest, index), engine=False)
+
+
+@cli.command()
+@_expression
+@click.option("--claim", required=True, multiple=True, help="The claimed F; (F1, F2) for a flux.")
+def verify(claim: tuple[str, ...], **options: Any) -> int:
+    """Judge a claimed antiderivative, sum or flux of EXPRESSION."""
+    return _run(options, lambda commands, *rest: commands.verify(*rest, claim), engine=False)
+
+
+@cli.command()
+@_all(click.argument("expression", nargs=-1, metavar="EQUATION..."), _file, _style, _common)
+@click.option("--degree", type=click.IntRange(0), help="The densities' highest degree.")
+@click.option("--order", type=click.IntRange(0), help="Their highest derivative, or shift span.")
+@click.option("--rank", metavar="R,S", help="Their rank, or ranks, under the scaling symmetry.")
+@click.option("--weights", metavar="U=1,V=2", help="Weights that the symmetry leaves free.")
+@click.option("--explicit", type=click.IntRange(0), default=0, help="Their degree in x, t or n.")
+@click.option("--candidate", "candidates", multiple=True, help="A further term, such as log(v(n)).")
+@click.option("--density", help="Search for nothing, and give the flux of this density.")
+def laws(rank: str | None, weights: str | None, **options: Any) -> int:
+    """Find the conservation laws of evolution equations."""
+    search = {key: options.pop(key) for key in ("degree", "order", "explicit", "candidates", "density")}
+    search["rank"] = _names(rank) or None
+    search["weights"] = dict(pair.partition("=")[::2] for pair in _names(weights))
+    return _run(options, lambda commands, *rest: commands.laws(*rest, **search), many=True)
+
+
+@cli.command()
+@_all(click.argument("source", metavar="FILE", required=False), _file, _common, _inverting)
+@click.option("--jobs", type=click.IntRange(1), help="Worker processes. Default: one to a core.")
+@click.option("--format", type=click.Choice(["json"]), expose_value=False, hidden=True)
+def batch(source: str | None, file: str | None, jobs: int | None, **options: Any) -> int:
+    """Solve a problem on each line of FILE, and write JSON Lines."""
+    from bridge.cli.batch import run_batch
+    from bridge.cli.files import read_text
+    from bridge.engines.choose import session_for
+    from bridge.engines.maxima.session import Maxima
+
+    if (source is None) == (file is None):
+        raise click.UsageError("give one file, or - for standard input")
+    text = read_text(source or file or "", options.pop("encoding"))
+    task = _task(None, options)
+    session_for(Maxima(task.maxima) if task.maxima and task.engine != "sympy" else task.engine)
+    return run_batch(text, task, jobs)
+
+
+@cli.command()
+@_maxima
+@click.option("--format", "style", type=click.Choice(["text", "json"]), default="text")
+def doctor(maxima: str | None, style: str) -> int:
+    """Report what is installed, and run the paper's example."""
+    from bridge.cli.doctor import examine
+
+    return examine(maxima, style == "json")
+
+
+def _status(args: list[str] | None) -> int:
+    # Not cli.main, which would turn a closed pipe into status 1, "not exact".
+    try:
+        with cli.make_context("homotopy", sys.argv[1:] if args is None else list(args)) as context:
+            return cli.invoke(context)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except KeyboardInterrupt:
+        notice("homotopy: interrupted")
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Or Python would fail again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except Exception as error:
+        notice(f"homotopy: {as_bridge_error(error)}")
+        return exit_status(error)
+
+
+def main(args: list[str] | None = None) -> None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", BridgeWarning)
+        warnings.showwarning = lambda message, *_, **__: notice(f"homotopy: {message}")
+        sys.exit(_status(args))

@@ -1,0 +1,64 @@
+"""A conservation law, and the result of a search for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from bridge.jet.space import Jet
+from bridge.notation.printers import render
+
+
+@dataclass(frozen=True)
+class Law:
+    """``D_t density + total(flux) = 0`` on solutions, where ``conditions`` hold.
+
+    In several variables ``flux`` is a tuple. ``check`` is ``"exact"`` or ``"numeric"``.
+    """
+
+    density: Any
+    flux: Any
+    conditions: tuple[Any, ...]
+    check: str
+    _jet: Jet = field(repr=False, compare=False)
+
+    def _format(self, style: str) -> str:
+        lines = [f"density:  {render(self.density, self._jet, style)}"]
+        lines.append(f"flux:     {render(self.flux, self._jet, style)}")
+        if self.conditions:
+            lines.append("provided: " + ", ".join(render(c, self._jet, style) for c in self.conditions))
+        return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self._format("text")
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _latex(self) -> str:
+        def show(e: Any) -> str:
+            return render(e, self._jet, "latex")
+
+        variables = self._jet.variables
+        operators = [r"\Delta"] if self._jet.discrete else [f"D_{{{show(x)}}}" for x in variables]
+        fluxes = self.flux if isinstance(self.flux, tuple) else (self.flux,)
+        parts = zip(["D_t", *operators], [self.density, *fluxes])
+        text = " + ".join(rf"{operator}\left({show(e)}\right)" for operator, e in parts) + " = 0"
+        provided = r",\ ".join(map(show, self.conditions))
+        return text + (rf" \quad \text{{if }} {provided}" if provided else "")
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex()}$$"
+
+
+class Laws(list[Law]):
+    """A list of laws. ``bounds`` says what was searched, and ``notes`` what was left open."""
+
+    def __init__(self, laws: Iterable[Law] = (), bounds: str = "", notes: Iterable[str] = ()) -> None:
+        super().__init__(laws)
+        self.bounds, self.notes = bounds, tuple(notes)
+
+    def _repr_latex_(self) -> str | None:
+        rows = " \\\\\n".join(f"& {law._latex()}" for law in self)
+        return f"$$\\begin{{aligned}}\n{rows}\n\\end{{aligned}}$$" if self else None

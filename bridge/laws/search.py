@@ -1,0 +1,145 @@
+"""Densities by linear algebra on ``L(D_t ρ) = 0``, and their fluxes by the homotopy operator."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from bridge.calculus.operators import calculus_of, euler_expressions
+from bridge.engines.protocol import Engine
+from bridge.errors import NotExactError, VerificationError
+from bridge.inversion import splitting
+from bridge.inversion.derivation import conditions_of, unwrapped
+from bridge.inversion.invert import invert
+from bridge.inversion.tidy import tidy
+from bridge.inversion.workspace import Workspace
+from bridge.jet import trigonometry
+from bridge.jet.fractions import Inverse, cancel, over_common_denominator
+from bridge.jet.leaves import Atom
+from bridge.jet.linear import Echelon
+from bridge.jet.maps import substituted
+from bridge.jet.ring import Element, Terms
+from bridge.laws import kernel
+from bridge.laws.branches import Branch, Brancher
+from bridge.laws.candidates import refuse_if_many
+from bridge.laws.evolution import Evolution
+from bridge.laws.law import Law
+from bridge.notation.printers import brief
+from bridge.progress import progress
+
+_ENTRIES = 4_000_000
+_SAMPLES = 6
+
+
+def search(
+    evolution: Evolution, monomials: Sequence[Element], extra: Sequence[Element], engine: Engine
+) -> tuple[list[Law], list[str]]:
+    """A basis of the laws in the span of the candidates, and notes on what is left open."""
+    ring = evolution.ring
+    candidates = [*monomials, *extra]
+    _refuse_if_slow(evolution, candidates)
+    if extra or len(ring.jet.variables) > 1:
+        candidates = _independent(candidates)
+    rows = _matrix(evolution, candidates)
+    brancher, notes = _brancher(evolution, candidates)
+    solutions: list[tuple[Branch, kernel.Row]] = []
+    for columns, block in progress(kernel.blocks(rows, len(candidates)), "solving"):
+        if all(entry.constant is not None for row in block for entry in row.values()):
+            solutions += [(Branch(), v) for v in kernel.rational_null_space(block, columns, ring.one)]
+        else:
+            solutions += brancher.solutions(block, columns, ring.one)
+    solutions.sort(key=lambda item: (len(item[0].equations), max(item[1])))
+    laws = []
+    for branch, vector in progress(solutions, "fluxes"):
+        terms = (c * substituted(candidates[j], branch.values) for j, c in kernel.primitive(vector).items())
+        laws.append(law_of(evolution, ring.sum(terms), engine, branch))
+    for equations in {tuple(e): None for e in brancher.unfinished}:
+        where = " and ".join(f"{brief(ring.write(e), ring.jet)} = 0" for e in equations)
+        notes.append(f"the branching was not finished: there may be more laws where {where}")
+    return laws, notes[:10] + [f"and {len(notes) - 10} more such cases"] * (len(notes) > 10)
+
+
+def _refuse_if_slow(evolution: Evolution, candidates: Sequence[Element]) -> None:
+    calculus, step = calculus_of(evolution.ring), len(candidates) // _SAMPLES
+    if step > 10:
+        sample = [euler_expressions(calculus, evolution(c)) for c in candidates[step // 2 :: step]]
+        size = step * sum(len(e) for euler in sample for e in euler.values())
+        refuse_if_many(size, _ENTRIES, f"matrix entries or so, for {len(candidates):,} candidate terms")
+
+
+def _euler_vectors(elements: Sequence[Element], label: str) -> list[dict[Any, Element]]:
+    """The Euler expressions of each element, in a normal form that all of them share."""
+    vectors = [euler_expressions(calculus_of(f.ring), f) for f in progress(elements, label)]
+    for unknown in {u for vector in vectors for u in vector}:
+        holders = [vector for vector in vectors if unknown in vector]
+        values = [vector[unknown] for vector in holders]
+        if any(g.operands for f in values for g in f.generators):
+            values = over_common_denominator(trigonometry.expanded(list(map(cancel, values))))[0]
+            values = list(map(trigonometry.pythagoras, values))
+        for vector, value in zip(holders, values):
+            vector[unknown] = value
+    return vectors
+
+
+def _independent(candidates: Sequence[Element]) -> list[Element]:
+    """Those that are not, modulo exact terms, a combination of earlier ones."""
+    echelon, kept = Echelon(), []
+    for i, euler in enumerate(_euler_vectors(candidates, "candidates")):
+        vector = {(u, m): c for u, e in euler.items() for m, c in e.terms().items()}
+        if echelon.add(i, vector)[0] is not None:
+            kept.append(candidates[i])
+    return kept
+
+
+def _matrix(evolution: Evolution, candidates: Sequence[Element]) -> list[kernel.Row]:
+    ring = evolution.ring
+    rows: dict[Any, kernel.Row] = {}
+    numbers: dict[Any, Element] = {}
+    for j, euler in enumerate(_euler_vectors(list(map(evolution, candidates)), "Euler operator")):
+        for unknown, e in euler.items():
+            if all(map(evolution.varies, e.generators)):
+                terms: Terms = {}
+                for m, c in e.terms().items():
+                    terms[m] = numbers.get(key := (c.p, c.q)) or numbers.setdefault(key, ring.number(c))
+            else:
+                terms = e.grouped(evolution.varies)
+            for monomial, entry in terms.items():
+                rows.setdefault((unknown, monomial), {})[j] = entry
+    return list(rows.values())
+
+
+def _brancher(evolution: Evolution, candidates: Sequence[Element]) -> tuple[Brancher, list[str]]:
+    used = frozenset().union(*(f.below for f in [*evolution.rates.values(), *candidates]))
+    symbols = [g for g in used if isinstance(g, Atom) and g.expr.is_Symbol and not evolution.varies(g)]
+    constants = [g for g in used if isinstance(g, Inverse) and not evolution.varies(g)]
+    inside = frozenset().union(*(g.below for g in used if g.operands and g not in constants))
+    symbols.sort(key=lambda g: g.expr.name)
+    notes = [
+        f"the branching was not finished: {g.expr} stands inside a function, a power or a "
+        "denominator, so only its generic values were searched"
+        for g in symbols
+        if g in inside
+    ]
+    return Brancher([g for g in symbols if g not in inside], [q.denominator for q in constants]), notes
+
+
+def law_of(evolution: Evolution, density: Element, engine: Engine, branch: Branch | None = None) -> Law:
+    """The flux comes from `invert`, which checks it against ``−D_t density`` on the equations."""
+    ring, branch = evolution.ring, branch or Branch()
+    work = Workspace(ring, engine)
+    shown = tidy(work, density, expanded=True)
+    rate = -evolution.at(branch.values)(ring.read(shown))
+    if branch.modulus is not None:
+        R = splitting.remainder(work, rate)
+        if not branch.vanishes(R):
+            raise VerificationError("a law for special parameters failed the check")
+        rate -= R
+    try:
+        answer = invert(work, rate, expanded=True)
+    except NotExactError as error:
+        obstruction = {u: -e for u, e in error.euler.items()}
+        lines = [f"  L_{brief(u, ring.jet)} = {brief(e, ring.jet)}" for u, e in obstruction.items()]
+        message = "not conserved: D_t of the density is not exact. The obstruction is its Euler expression"
+        raise NotExactError("\n".join([message, *lines]), obstruction) from None
+    conditions = tuple(dict.fromkeys([*branch.conditions, *conditions_of(work)]))
+    return Law(shown, unwrapped(answer.components), conditions, answer.check, ring.jet)
