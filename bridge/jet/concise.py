@@ -18,7 +18,7 @@ from bridge.jet.linear import components
 from bridge.jet.powers import Power, merged_powers
 from bridge.jet.ring import Element, Generator, Monomial, Terms
 
-_STEPS = 250
+_STEPS, _DEPTH = 250, 12
 _LONGEST_SEARCHED = 400
 _LONGEST_FACTORED = 5000
 
@@ -66,7 +66,7 @@ def _worth_a_search(f: Element, polynomial: bool) -> bool:
 
 class _Search:
     def __init__(self) -> None:
-        self._steps = _STEPS
+        self._steps, self._depth = _STEPS, 0
         self._found: dict[str, Form] = {}
         self._sizes: dict[Generator, int] = {}
 
@@ -81,16 +81,19 @@ class _Search:
         if len(f) < 2:
             return
         self._steps -= 1
-        depth_first = self._steps > 0 and len(f) <= _LONGEST_SEARCHED
+        self._depth += 1
         try:
             if form := self._factored(f):
                 yield form
-            for parts in _splits(f):
+            for parts in _splits(f) if self._depth < _DEPTH and self._steps > -_STEPS else ():
                 yield Form([term for part in parts for term in self.best(part).terms])
-                if not depth_first or self._steps <= 0:
+                # Past the budget, only the most promising way is followed.
+                if self._steps <= 0 or len(f) > _LONGEST_SEARCHED:
                     return
         except LimitError:
             return
+        finally:
+            self._depth -= 1
 
     def expanded(self, f: Element) -> Form:
         return Form([self._term(f, c, m, []) for m, c in f.terms().items()])
@@ -224,8 +227,9 @@ def _partial_fractions(f: Element) -> Iterator[Sequence[Element]]:
     mains = sorted({g for q in poles for g in q.denominator.generators}, key=lambda g: g.index)
     forms = {fractions.apart(f, main) for main in mains[:6]} - {f}
     for form in sorted(forms, key=lambda e: (len(e), e.key))[:2]:
-        if len(form) <= len(f) + 1:
-            yield (form,)
+        parts = form.grouped(poles.__contains__)
+        if len(form) <= len(f) + 1 and (len(parts) > 1 or len(form) < len(f)):
+            yield [part * f.ring.monomial(pole) for pole, part in parts.items()]
 
 
 def _completed_powers(f: Element, terms: Terms) -> Iterator[Sequence[Element]]:
@@ -239,7 +243,7 @@ def _completed_powers(f: Element, terms: Terms) -> Iterator[Sequence[Element]]:
             for d, k in fractions.factors(slope)[1]:
                 if len(d) > 1 and g in d.generators and (k > 1 or f.degree(g) > 1):
                     rest = fractions.divided(f, d, [g])[1]
-                    if rest and len(rest) < len(f) - 1:
+                    if rest and len(rest) < len(f) - 1 and len(f - rest) <= len(f) + 1:
                         found.append(rest)
     for rest in sorted(found, key=len)[:2]:
         yield f - rest, rest

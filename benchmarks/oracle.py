@@ -1,0 +1,64 @@
+"""Judges an answer with SymPy and mpmath alone, sharing no code with the package's own check."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+ARBITRARY = sp.Function("g")
+
+
+def forward(components: Sequence[Any], variables: Sequence[Any], discrete: bool) -> Any:
+    if discrete:
+        (F,), (n,) = components, variables
+        return F.subs(n, n + 1) - F
+    return sp.Add(*(F.diff(x) for F, x in zip(components, variables, strict=True)))
+
+
+def is_zero(e: Any, variables: Sequence[Any], discrete: bool = False, points: int = 8) -> bool:
+    """Whether ``e`` vanishes at seeded points of both signs, to 30 of 60 digits."""
+    if e.has(ARBITRARY):
+        e = e.replace(ARBITRARY, lambda *a: sp.sin(sum(a) / 3 + 1) + sp.Mul(*a) ** 3 / 7)
+        e = e.replace(lambda s: isinstance(s, sp.Subs | sp.Derivative), lambda s: s.doit())
+    e = e.replace(lambda s: s.is_Derivative and not isinstance(s.expr, AppliedUndef), lambda s: s.doit())
+    names = {atom: sp.Dummy() for atom in sorted(e.atoms(sp.Derivative, AppliedUndef), key=str)}
+    e = e.xreplace(names)
+    symbols = [*names.values(), *sorted(e.free_symbols - set(names.values()), key=str)]
+    terms = sp.lambdify(symbols, list(sp.Add.make_args(e)), "mpmath", dummify=True)
+    chance, tried = random.Random(0), 0
+    with mpmath.workdps(60):
+        for _ in range(10 * points):
+            point = [
+                mpmath.mpf(chance.randint(3, 9))
+                if discrete and s in variables
+                else mpmath.mpf(chance.uniform(0.2, 1.6)) * chance.choice((-1, 1))
+                for s in symbols
+            ]
+            try:
+                values = [mpmath.mpmathify(value) for value in terms(*point)]
+            except (ZeroDivisionError, OverflowError):
+                continue
+            if abs(mpmath.fsum(values)) > mpmath.mpf(10) ** -30 * max(1, *map(abs, values)):
+                return False
+            if (tried := tried + 1) == points:
+                return True
+    raise ArithmeticError(f"no point at which to evaluate {e}")
+
+
+def inverts(answer: Any, f: Any, variables: Sequence[Any], discrete: bool = False) -> bool:
+    components = answer if isinstance(answer, tuple) else (answer,)
+    return is_zero(forward(components, variables, discrete) - f, variables, discrete)
+
+
+def is_concise(answer: Any, F: Any) -> bool:
+    """At most twice the size of a known answer, plus 4."""
+
+    def size(e: Any) -> int:
+        return sum(map(sp.count_ops, e if isinstance(e, tuple) else (e,)))
+
+    return size(answer) <= 2 * size(F) + 4
