@@ -55,11 +55,14 @@ def main() -> int:
             if verdict != "concise" or seconds > 5:
                 print(f"seed {seed}, {verdict}, {seconds:.1f} s, {details}", file=sys.stderr)
         times = sorted(seconds for _, seconds, _ in grades)
-        name = f"Maxima {bridge.Maxima().version}" if engine == "maxima" else f"SymPy {sp.__version__}"
+        name = (
+            f"Maxima {bridge.Maxima().version}" if engine == "maxima" else f"SymPy {sp.__version__}"
+        )
         print(f"\n{name}: median {times[len(times) // 2]:.3f} s, slowest {times[-1]:.1f} s\n")
         print("| family | cases | solved | within the size bound | wrong |\n|---|---|---|---|---|")
         for row, n in table.items():
-            print(f"| {row} | {n.total()} | {n['concise'] + n['long']} | {n['concise']} | {n['wrong']} |")
+            cells = row, n.total(), n["concise"] + n["long"], n["concise"], n["wrong"]
+            print("| " + " | ".join(map(str, cells)) + " |")
         wrong += table["all"]["wrong"]
     return int(wrong > 0)
 

@@ -63,13 +63,17 @@ class Draw:
         return first + second * self.pick((1, 1, 2, -3))
 
     def argument(self) -> Any:
-        return self.pick((self.coordinate, self.coordinate, lambda: self.monomial(2), self.polynomial))()
+        return self.pick(
+            (self.coordinate, self.coordinate, lambda: self.monomial(2), self.polynomial)
+        )()
 
     def explicit(self, _: Any) -> Any:
         t = self.pick(self.variables)
         if t is n:
             return self.pick((n, n**2, 1 / n, 2**n, (-1) ** n, 1 / (n + 1), n * 3**n, sp.sin(n)))
-        return self.pick((t, t**2, 1 / t, sp.exp(t), sp.sin(t), sp.log(t), t * sp.cos(t), sp.sqrt(t)))
+        return self.pick(
+            (t, t**2, 1 / t, sp.exp(t), sp.sin(t), sp.log(t), t * sp.cos(t), sp.sqrt(t))
+        )
 
     def degree_zero(self, _: Any) -> Any:
         top, bottom = self.coordinate(), self.coordinate()
@@ -81,11 +85,17 @@ Kernel = Callable[[Draw, Any], Any]
 FAMILIES: dict[str, Kernel] = {
     "polynomial": lambda d, e: d.pick((1, a, a + b, 1 / (a + b))) * e ** d.pick((1, 1, 2, 3)),
     "explicit variable": Draw.explicit,
-    "trigonometric": lambda d, e: d.pick((sp.sin, sp.cos, sp.sin, sp.cos, sp.tan, sp.sinh, sp.tanh))(e) ** d.pick((1, 1, 2)),
-    "exponential and logarithm": lambda d, e: d.pick((sp.exp, sp.exp, sp.log, sp.log, sp.atan, sp.asinh))(e),
+    "trigonometric": lambda d, e: (
+        d.pick((sp.sin, sp.cos, sp.sin, sp.cos, sp.tan, sp.sinh, sp.tanh))(e) ** d.pick((1, 1, 2))
+    ),
+    "exponential and logarithm": lambda d, e: d.pick(
+        (sp.exp, sp.exp, sp.log, sp.log, sp.atan, sp.asinh)
+    )(e),
     "rational": lambda d, e: e ** d.pick((-1, -1, -2)),
     "degree zero": Draw.degree_zero,
-    "algebraic": lambda d, e: e ** sp.Rational(*d.pick(((1, 2), (1, 2), (-1, 2), (3, 2), (-3, 2), (1, 3)))),
+    "algebraic": lambda d, e: (
+        e ** sp.Rational(*d.pick(((1, 2), (1, 2), (-1, 2), (3, 2), (-3, 2), (1, 3))))
+    ),
     "symbolic exponent": lambda d, e: d.pick((e**p, e**p, e ** (a + 1), 2**e, e ** (-p))),
     "arbitrary function": lambda d, e: ARBITRARY(e),
 }
@@ -113,7 +123,10 @@ def case(seed: int) -> Case:
     while True:
         draw = Draw(chance, calculus)
         most = 3 if len(variables) == 1 else 2
-        F = tuple(sp.Add(*(_term(draw, family) for _ in range(chance.randint(1, most)))) for _ in variables)
+        F = tuple(
+            sp.Add(*(_term(draw, family) for _ in range(chance.randint(1, most))))
+            for _ in variables
+        )
         f = forward(F, variables, calculus == "difference")
         if f != 0 and not f.has(sp.nan, sp.zoo, sp.I):
             return Case(family, calculus, F, chance.choice((sp.Add, sp.expand, _one_fraction))(f))

@@ -25,7 +25,9 @@ def is_zero(e: Any, variables: Sequence[Any], discrete: bool = False, points: in
     if e.has(ARBITRARY):
         e = e.replace(ARBITRARY, lambda *a: sp.sin(sum(a) / 3 + 1) + sp.Mul(*a) ** 3 / 7)
         e = e.replace(lambda s: isinstance(s, sp.Subs | sp.Derivative), lambda s: s.doit())
-    e = e.replace(lambda s: s.is_Derivative and not isinstance(s.expr, AppliedUndef), lambda s: s.doit())
+    e = e.replace(
+        lambda s: s.is_Derivative and not isinstance(s.expr, AppliedUndef), lambda s: s.doit()
+    )
     names = {atom: sp.Dummy() for atom in sorted(e.atoms(sp.Derivative, AppliedUndef), key=str)}
     e = e.xreplace(names)
     symbols = [*names.values(), *sorted(e.free_symbols - set(names.values()), key=str)]

@@ -34,9 +34,13 @@ def power(base: Any, exponent: Any) -> Any:
             inner, times = factor.as_base_exp()
             total = int(size * abs(times)) if times.is_Rational else size
             if inner.is_Rational:
-                limits.require("a number's size in bits", total * (bits(inner) - 1), limits.NUMBER_BITS)
+                limits.require(
+                    "a number's size in bits", total * (bits(inner) - 1), limits.NUMBER_BITS
+                )
                 if exponent.q > 1:
-                    limits.require("the size in bits of a number under a root", bits(inner), _ROOT_BITS)
+                    limits.require(
+                        "the size in bits of a number under a root", bits(inner), _ROOT_BITS
+                    )
             else:
                 limits.require("an exponent", total, limits.EXPONENT)
     return sp.Pow(base, exponent)

@@ -102,7 +102,9 @@ def split(
 
     def work() -> tuple[Any, Any]:
         problem = Problem([f], over, unknowns, raw=True)
-        answer, R = splitting.split(problem.workspace(engine), problem.read(problem.values[0]), path)
+        answer, R = splitting.split(
+            problem.workspace(engine), problem.read(problem.values[0]), path
+        )
         return _shaped(answer.components, over), R
 
     return run(timeout, work)
@@ -136,7 +138,12 @@ def explain(
 
 
 def verify(
-    claim: Any, f: Expression, over: Over, *, timeout: float | None = None, unknowns: Unknowns = None
+    claim: Any,
+    f: Expression,
+    over: Over,
+    *,
+    timeout: float | None = None,
+    unknowns: Unknowns = None,
 ) -> Verdict:
     """Judge whether ``total(claim)`` is ``f``. No engine runs.
 
@@ -182,7 +189,9 @@ def cross_check(
     def work() -> CrossCheck:
         if engine == "sympy":
             raise UnsupportedError("cross_check runs both engines; engine= only picks the Maxima")
-        answers = [_invert(f, over, e, path, unknowns, False) for e in (engine or "maxima", "sympy")]
+        answers = [
+            _invert(f, over, e, path, unknowns, False) for e in (engine or "maxima", "sympy")
+        ]
         return compared(Problem(answers, over, unknowns))
 
     return run(timeout, work)

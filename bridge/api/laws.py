@@ -78,13 +78,16 @@ def flux(
 ) -> Any:
     """The flux of ``density``. If there is none, `NotExactError` holds the obstruction.
 
+    >>> from bridge import Lattice
     >>> flux("log(u(n))", "u_t = u(n)*(u(n+1) - u(n-1))", Lattice("n"))
     -u(n, t) - u(n - 1, t)
     """
     return run(timeout, lambda: law_for(density, equations, over, engine, unknowns)).flux
 
 
-def law_for(density: Expression, equations: Any, over: Over, engine: EngineChoice, unknowns: Unknowns) -> Law:
+def law_for(
+    density: Expression, equations: Any, over: Over, engine: EngineChoice, unknowns: Unknowns
+) -> Law:
     problem, evolution = _system(equations, [density], over, unknowns)
     element = evolution.without_time_derivatives(problem.read(problem.values[1][0]))
     return law_of(evolution, element, choose_engine(engine))
@@ -94,10 +97,14 @@ def _items(value: Any) -> list[Any]:
     if isinstance(value, Mapping):
         raise UnsupportedError("give equations as Eq objects or text, not as a dict")
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    return [part for item in items for part in (statements(item) if isinstance(item, str) else [item])]
+    return [
+        part for item in items for part in (statements(item) if isinstance(item, str) else [item])
+    ]
 
 
-def _system(equations: Any, terms: Any, over: Over, unknowns: Unknowns) -> tuple[Problem, Evolution]:
+def _system(
+    equations: Any, terms: Any, over: Over, unknowns: Unknowns
+) -> tuple[Problem, Evolution]:
     equations = _items(equations)
     if not equations:
         raise UnsupportedError("give at least one equation")
@@ -124,7 +131,11 @@ def _bounds(
     explicit: int,
     weights: Mapping[Any, Any] | None,
 ) -> Bounds:
-    checks = (("degree", degree, _LARGEST_DEGREE), ("order", order, limits.ORDER), ("explicit", explicit, _LARGEST_DEGREE))
+    checks = (
+        ("degree", degree, _LARGEST_DEGREE),
+        ("order", order, limits.ORDER),
+        ("explicit", explicit, _LARGEST_DEGREE),
+    )
     for name, value, limit in checks:
         if value is not None:
             if whole(value, name) < 0:
@@ -134,7 +145,11 @@ def _bounds(
     if rank is None:
         jet = evolution.ring.jet
         usual = (3, 2) if jet.discrete else (4, 2) if len(jet.variables) == 1 else (3, 1)
-        return Bounds(usual[0] if degree is None else degree, usual[1] if order is None else order, int(explicit))
+        return Bounds(
+            usual[0] if degree is None else degree,
+            usual[1] if order is None else order,
+            int(explicit),
+        )
     ranks = _numbers(rank if isinstance(rank, Iterable) and not isinstance(rank, str) else [rank])
     names = [getattr(key, "name", key) for key in weights or {}]
     chosen = dict(zip(names, _numbers((weights or {}).values())))
@@ -149,7 +164,9 @@ def _numbers(values: Iterable[Any]) -> Sequence[Fraction]:
                 raise ValueError
             found.append(Fraction(str(value)))
         except (ValueError, ZeroDivisionError):
-            raise UnsupportedError(f"a rank or weight is a rational number, not {value!r}") from None
+            raise UnsupportedError(
+                f"a rank or weight is a rational number, not {value!r}"
+            ) from None
     return found
 
 

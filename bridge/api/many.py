@@ -47,7 +47,9 @@ def solve_many(
         raise UnsupportedError("problems must be a list, or another iterable, of problems")
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise UnsupportedError(f"jobs must be a whole number from 1 up, not {jobs!r}")
-    options = Task(over=over, unknowns=unknowns, path=path, timeout=deadline.seconds_allowed(timeout))
+    options = Task(
+        over=over, unknowns=unknowns, path=path, timeout=deadline.seconds_allowed(timeout)
+    )
     if isinstance(engine, Maxima):
         options = replace(options, maxima=engine.executable)
     else:
@@ -97,7 +99,9 @@ def in_order(
     try:
         for task in tasks:
             try:
-                pending.append(task if isinstance(task, BridgeError) else runner.submit(function, task))
+                pending.append(
+                    task if isinstance(task, BridgeError) else runner.submit(function, task)
+                )
             except Exception as error:
                 pending.append(as_bridge_error(error))
         for i in progress(range(len(pending)), "problems"):

@@ -57,7 +57,9 @@ def _in_own_form(values: Sequence[Any], elements: Sequence[Element]) -> bool:
     terms = [term for value in values for term in sp.Add.make_args(value)]
     if len(terms) > 100 or any(value.has(sp.Abs, sp.sign) for value in values):
         return False
-    return sum(map(len, elements)) > len(terms) or any(g.operands for e in elements for g in e.generators)
+    return sum(map(len, elements)) > len(terms) or any(
+        g.operands for e in elements for g in e.generators
+    )
 
 
 def shift(f: Expression, n: Over, k: int = 1) -> Any:

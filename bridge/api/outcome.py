@@ -12,7 +12,13 @@ from bridge.api.inverting import CrossCheck, compared
 from bridge.api.problem import Problem, inferred, run
 from bridge.api.task import Task, failure_record
 from bridge.engines.maxima.session import shared_session
-from bridge.errors import BridgeError, BridgeWarning, NotExactError, VerificationError, as_bridge_error
+from bridge.errors import (
+    BridgeError,
+    BridgeWarning,
+    NotExactError,
+    VerificationError,
+    as_bridge_error,
+)
 from bridge.inversion import splitting
 from bridge.inversion.derivation import Derivation, conditions_of, derivation, unwrapped
 from bridge.inversion.invert import invert
@@ -24,7 +30,7 @@ from bridge.notation.tree import Source
 
 @dataclass(frozen=True)
 class Outcome:
-    """``status`` is ``"ok"`` with a ``result``, or ``"not-exact"`` or ``"error"`` with an ``error``."""
+    """``status`` is ``"ok"``, ``"not-exact"`` or ``"error"``; the last two set ``error``."""
 
     result: Any = None
     error: BridgeError | None = None
@@ -124,7 +130,9 @@ def _solve(task: Task, progress: list[Outcome]) -> Outcome:
             check=answer.check,
             conditions=conditions_of(work),
             _remainder=R,
-            _derivation=derivation(work, exact, problem.read(exact), answer) if task.steps else None,
+            _derivation=derivation(work, exact, problem.read(exact), answer)
+            if task.steps
+            else None,
         )
 
     if not task.cross_check:

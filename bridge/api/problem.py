@@ -81,7 +81,13 @@ class Problem:
 
     def read(self, value: Any) -> Element:
         if not isinstance(value, sp.Expr) or value.is_Matrix:
-            kind = "an equation" if isinstance(value, sp.Eq) else "a list" if isinstance(value, tuple) else type(value).__name__
+            kind = (
+                "an equation"
+                if isinstance(value, sp.Eq)
+                else "a list"
+                if isinstance(value, tuple)
+                else type(value).__name__
+            )
             raise UnsupportedError(f"expected one expression, and got {kind}")
         element = self.ring.read(value)
         self._refuse_namesakes()
@@ -91,7 +97,9 @@ class Problem:
         """``value`` as one expression for each variable."""
         found = value if isinstance(value, tuple) else (value,)
         if len(found) != (wanted := len(self.jet.variables)):
-            raise UnsupportedError(f"expected {wanted} components, one to each variable, not {len(found)}")
+            raise UnsupportedError(
+                f"expected {wanted} components, one to each variable, not {len(found)}"
+            )
         return found
 
     def workspace(self, engine: EngineChoice) -> Workspace:

@@ -28,7 +28,9 @@ class Task:
 
 def failure_record(error: BridgeError) -> dict[str, Any]:
     """The JSON object of a problem that has no result."""
-    record: dict[str, Any] = {"status": "not-exact" if isinstance(error, NotExactError) else "error"}
+    record: dict[str, Any] = {
+        "status": "not-exact" if isinstance(error, NotExactError) else "error"
+    }
     record |= dict.fromkeys(["result", "engine", "path", "check"])
     record |= {"conditions": [], "unknowns": [], "parameters": []}
     if not isinstance(error, NotExactError):

@@ -49,11 +49,17 @@ def invert(command: str, task: Task, style: str) -> int:
     if steps:
         emit(steps._repr_latex_() if style == "latex" else str(steps))
     if not steps or task.split or style in ("maxima", "sympy"):
-        emit(render((outcome.result, outcome._remainder) if task.split else outcome.result, jet, style))
+        emit(
+            render(
+                (outcome.result, outcome._remainder) if task.split else outcome.result, jet, style
+            )
+        )
     for condition in () if steps else outcome.conditions:
         notice(f"homotopy: provided {render(condition, jet)}")
     if both := outcome._cross_check:
-        notice(f"homotopy: Maxima and SymPy agree; the difference is {render(both.difference, jet)}")
+        notice(
+            f"homotopy: Maxima and SymPy agree; the difference is {render(both.difference, jet)}"
+        )
     return 0
 
 

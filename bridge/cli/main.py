@@ -57,18 +57,34 @@ _maxima = click.option("--maxima", metavar="PROGRAM", help="The Maxima to run.")
 _common = _all(
     click.option("--vars", "variables", metavar="X,Y", help="The independent variables."),
     click.option("--unknowns", metavar="U,V", help="The unknown functions, and no others."),
-    click.option("--engine", type=click.Choice(["maxima", "sympy"]), help="Default: maxima, if found."),
+    click.option(
+        "--engine", type=click.Choice(["maxima", "sympy"]), help="Default: maxima, if found."
+    ),
     _maxima,
-    click.option("--timeout", type=click.FloatRange(0, min_open=True), metavar="SECONDS", help="Limit for a whole problem. Default: 120."),
+    click.option(
+        "--timeout",
+        type=click.FloatRange(0, min_open=True),
+        metavar="SECONDS",
+        help="Limit for a whole problem. Default: 120.",
+    ),
     click.option("--encoding", help="Of the file, if it is not Unicode or Western."),
 )
 _file = click.option("--file", metavar="PATH", help="Read the input from a file.")
 _style = click.option(
-    "--format", "style", type=click.Choice(["text", "maxima", "sympy", "latex", "json"]), default="text", help="Default: text."
+    "--format",
+    "style",
+    type=click.Choice(["text", "maxima", "sympy", "latex", "json"]),
+    default="text",
+    help="Default: text.",
 )
 _expression = _all(click.argument("expression", nargs=-1), _file, _style, _common)
 _inverting = _all(
-    click.option("--path", type=click.Choice(["auto", "ray", "staircase"]), default="auto", help="Of the line integral. Default: auto."),
+    click.option(
+        "--path",
+        type=click.Choice(["auto", "ray", "staircase"]),
+        default="auto",
+        help="Of the line integral. Default: auto.",
+    ),
     _flag("--steps", "Show the derivation."),
     _flag("--split", "Give (F, R): the exact part's inverse, and the remainder."),
     _flag("--cross-check", "Solve with both engines, and compare."),
@@ -116,7 +132,10 @@ def _texts(words: tuple[str, ...], file: str | None, encoding: str | None) -> li
 
 
 def _run(
-    options: dict[str, Any], job: Callable[[Any, Task, str], int], engine: bool = True, many: bool = False
+    options: dict[str, Any],
+    job: Callable[[Any, Task, str], int],
+    engine: bool = True,
+    many: bool = False,
 ) -> int:
     """Read the input, and run ``job(commands, task, style)`` within the time limit."""
     from bridge import deadline
@@ -201,7 +220,9 @@ def verify(claim: tuple[str, ...], **options: Any) -> int:
 @click.option("--density", help="Search for nothing, and give the flux of this density.")
 def laws(rank: str | None, weights: str | None, **options: Any) -> int:
     """Find the conservation laws of evolution equations."""
-    search = {key: options.pop(key) for key in ("degree", "order", "explicit", "candidates", "density")}
+    search = {
+        key: options.pop(key) for key in ("degree", "order", "explicit", "candidates", "density")
+    }
     search["rank"] = _names(rank) or None
     search["weights"] = dict(pair.partition("=")[::2] for pair in _names(weights))
     return _run(options, lambda commands, *rest: commands.laws(*rest, **search), many=True)

@@ -124,7 +124,9 @@ def _cleared(P: Element, z: Generator, kernels: list[Generator]) -> Element | No
     primitives += [ring.apply(sp.log, q.denominator) for q in poles]
     free = [g for g in kernels if not isinstance(g, Inverse) and g.element not in primitives]
     wanted = [P, rule(lowered), *(lowered * rule.of(g) for g in free)]
-    target, own, *rest = over_common_denominator(wanted + [constant * rule(e) for e in primitives])[0]
+    target, own, *rest = over_common_denominator(wanted + [constant * rule(e) for e in primitives])[
+        0
+    ]
     rates = dict(zip(free, rest))
 
     def image(m: Element) -> Element:
@@ -140,9 +142,13 @@ def _cleared(P: Element, z: Generator, kernels: list[Generator]) -> Element | No
 
     bounded = _bounded(target, free)
     families = [_Family(lowered, image, _steps(rates, own), bounded)]
-    multiples = [(constant * e, rate, is_constant) for e, rate in zip(primitives, rest[len(free) :])]
+    multiples = [
+        (constant * e, rate, is_constant) for e, rate in zip(primitives, rest[len(free) :])
+    ]
     for factor, rate, allowed in [*multiples, *((ring.zero, e, bounded) for e in relations)]:
-        families.append(_Family(factor, partial(Element.__mul__, rate), frozenset(rate.terms()), allowed))
+        families.append(
+            _Family(factor, partial(Element.__mul__, rate), frozenset(rate.terms()), allowed)
+        )
     return _solve(target, families)
 
 

@@ -59,10 +59,15 @@ class Derivation:
         def show(e: Any) -> str:
             return render(e, self._jet, style, standalone=False)
 
-        euler, integrand = (r"\mathcal{{L}}^{{(0)}}_{{{}}} f", "I_{{{}}} f") if latex else ("L_{} f", "I_{} f")
+        euler, integrand = (
+            (r"\mathcal{{L}}^{{(0)}}_{{{}}} f", "I_{{{}}} f") if latex else ("L_{} f", "I_{} f")
+        )
         rows = [("given", "f", show(self.f), "")]
         rows += [("Euler", euler.format(show(u)), show(e), "") for u, e in self.euler.items()]
-        rows += [("integrand", integrand.format(show(u)), show(e), "") for u, e in self.integrands.items()]
+        rows += [
+            ("integrand", integrand.format(show(u)), show(e), "")
+            for u, e in self.integrands.items()
+        ]
         for step in self.integrals:
             body, z = show(step.integrand), show(step.variable)
             if latex:
@@ -92,10 +97,13 @@ class Derivation:
 
     def _repr_latex_(self) -> str:
         lines = [
-            rf"&\text{{{label}}} & {left} &= {right}" + (rf" \quad \text{{({note})}}" if note else "")
+            rf"&\text{{{label}}} & {left} &= {right}"
+            + (rf" \quad \text{{({note})}}" if note else "")
             for label, left, right, note in self._rows("latex")
         ]
-        lines += [rf"&\text{{provided}} & & {render(c, self._jet, 'latex')}" for c in self.conditions]
+        lines += [
+            rf"&\text{{provided}} & & {render(c, self._jet, 'latex')}" for c in self.conditions
+        ]
         lines.append(rf"& & & \quad \text{{{self._summary()}}}")
         return "$$\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}$$"
 

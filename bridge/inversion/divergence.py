@@ -10,7 +10,6 @@ from bridge.calculus.operators import summed_integrand
 from bridge.errors import UnsupportedError
 from bridge.inversion import integrals
 from bridge.inversion.exactness import require_exact
-from bridge.inversion.explicit import integrate_explicit
 from bridge.inversion.prune import pruned
 from bridge.inversion.ray import Diverges, along_ray
 from bridge.inversion.sparse_flux import Flux, SparseFlux, as_flux
@@ -135,7 +134,12 @@ def _steps(
         separate = apart(coefficient) if inverses(coefficient) else coefficient
         for axis, other in ((i, j) for i in axes for j in axes if i != j):
             rank = lower[axis].coordinate.rank
-            high = (g for g in separate.generators for z in ring.leaves(g.element)[:1] if z.coordinate.rank > rank)
+            high = (
+                g
+                for g in separate.generators
+                for z in ring.leaves(g.element)[:1]
+                if z.coordinate.rank > rank
+            )
             parts = [separate.without(high), *integrals.unrelated_terms(separate)[:4]]
             shares += [{axis: p, other: separate - p} for p in parts if p and p != separate]
     for share in shares:

@@ -10,10 +10,9 @@ from bridge.errors import LimitError
 from bridge.inversion import integrals
 from bridge.inversion.workspace import Entry, Workspace
 from bridge.jet import trigonometry, unevaluated
-from bridge.jet.fractions import apart, cancel, inverse, inverses
-from bridge.jet.linear import components
+from bridge.jet.fractions import apart, cancel, inverse
 from bridge.jet.maps import substituted
-from bridge.jet.powers import Power, power
+from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator
 
 _REACH = 12
@@ -104,8 +103,13 @@ def _collapse(f: Element, n: Generator) -> tuple[Element, Element]:
 
 
 def _is_geometric(g: Generator, n: Generator) -> bool:
-    return isinstance(g, Power) and (g.base is None or n not in g.base.below) and (
-        all(h is n or n not in h.below for h in g.exponent.generators) and g.exponent.degree(n) == 1
+    return (
+        isinstance(g, Power)
+        and (g.base is None or n not in g.base.below)
+        and (
+            all(h is n or n not in h.below for h in g.exponent.generators)
+            and g.exponent.degree(n) == 1
+        )
     )
 
 

@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import sympy as sp
-from flint import fmpq
 
 from bridge.errors import BridgeError, LimitError, MaximaError
 from bridge.inversion import ansatz
 from bridge.inversion.prune import BASE_POINTS
 from bridge.inversion.workspace import Entry, Workspace
 from bridge.jet import trigonometry, unevaluated
-from bridge.jet.fractions import Inverse, apart, cancel, inverse, inverses, together
+from bridge.jet.fractions import Inverse, cancel, inverse
 from bridge.jet.kernels import Applied
 from bridge.jet.linear import components
 from bridge.jet.maps import substituted
 from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator
-from bridge.jet.zero import vanishes
 
 _TABLE_KERNELS = 12
 _LONGEST_FOR_ENGINE = 300

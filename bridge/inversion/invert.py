@@ -69,7 +69,9 @@ def _primitive(work: Workspace, f: Element, path: str) -> Element:
         euler = {u: part.euler for u, part in parts.items()}
         if not all(map(ring.is_zero, euler.values())):
             raise not_exact(f, euler)
-        form = {ring.leaf(c): cancel(P) for part in parts.values() for c, P in part.forms[0].items()}
+        form = {
+            ring.leaf(c): cancel(P) for part in parts.values() for c, P in part.forms[0].items()
+        }
         if path == "ray":
             integrand = ring.sum(z.element * P for z, P in form.items())
             (F,) = along_ray(work, [cancel(integrand)], ring.leaves(integrand))

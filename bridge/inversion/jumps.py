@@ -17,8 +17,8 @@ from bridge.jet.ring import Element, Generator
 
 
 def kinks(f: Element) -> list[tuple[Generator, Element]]:
-    """Each factor ``|b|`` or ``sqrt(b^2)`` in ``f`` for which ``b`` holds an unknown, with ``b``."""
-    found = []
+    """Each factor ``|b|`` or ``sqrt(b^2)`` in ``f`` whose ``b`` holds an unknown, with ``b``."""
+    found: list[tuple[Generator, Element]] = []
     for g in f.generators:
         if not g.order or not f.ring.leaves(g.element):
             continue

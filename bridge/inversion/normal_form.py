@@ -51,7 +51,7 @@ def normal_form(f: Element) -> Element:
                 unknowns += [g.coordinate.unknown] * k
                 weights = [w + k * order for w, order in zip(weights, g.coordinate.place)]
             elif g in variables:
-                weights[variables.index(g)] -= k  # type: ignore[arg-type]
+                weights[variables.index(g)] -= k
             else:
                 constant.append((index, k))
                 continue
@@ -96,10 +96,14 @@ def _monomials(
                 factors = ordered(factors)
                 if factors[0].order == order and not is_reducible(factors):
                     found.append((simplicity(factors), powers, factors))
-                    limits.require("the count of monomials for a normal form", len(found), limits.CANDIDATES)
+                    limits.require(
+                        "the count of monomials for a normal form", len(found), limits.CANDIDATES
+                    )
         for _, powers, factors in sorted(found):
             explicit = ring.product(x**k for x, k in zip(variables, powers))
-            yield explicit * ring.product(ring.coordinate(c) ** k for c, k in Counter(factors).items())
+            yield explicit * ring.product(
+                ring.coordinate(c) ** k for c, k in Counter(factors).items()
+            )
 
 
 def _distributions(

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 
 import sympy as sp
 
-from bridge.engines.protocol import attempt
 from bridge import deadline
+from bridge.engines.protocol import attempt
 from bridge.errors import UnsupportedError, VerificationError
 from bridge.inversion import integrals
 from bridge.inversion.workspace import Entry, Workspace

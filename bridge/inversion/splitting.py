@@ -121,7 +121,7 @@ def _by_parts(work: Workspace, f: Element) -> Element:
     if ring.jet.discrete:
         return telescope(f)[1]
     done: set[JetLeaf] = set()
-    while (w := next((z for z in ring.leaves(f) if z not in done and z.coordinate.order), None)):
+    while w := next((z for z in ring.leaves(f) if z not in done and z.coordinate.order), None):
         done.add(w)
         for axis in (i for i, k in enumerate(w.coordinate.place) if k):
             z = ring.leaf(w.coordinate.moved(axis, -1))

@@ -22,7 +22,9 @@ def potential(work: Workspace, form: Form) -> Element:
     straight = {z for z in form if z not in in_kernels}
     integrand = ring.sum(z.element * form[z] for z in straight)
     (F,) = along_ray(work, [integrand], straight)
-    return F + staircase(work, {z: P.without(straight) for z, P in form.items() if z not in straight})
+    return F + staircase(
+        work, {z: P.without(straight) for z, P in form.items() if z not in straight}
+    )
 
 
 def staircase(work: Workspace, form: Form) -> Element:

@@ -30,7 +30,9 @@ def tidy(work: Workspace, F: Element, drop_constant: bool = False, expanded: boo
         except (LimitError, ZeroDivisionError):
             forms = [F]
     shortest = min(map(len, forms))
-    written = [concise(f, drop_constant) for f in dict.fromkeys(forms) if len(f) <= 8 * shortest + 8]
+    written = [
+        concise(f, drop_constant) for f in dict.fromkeys(forms) if len(f) <= 8 * shortest + 8
+    ]
     return min(written, key=lambda w: w.size).expr
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -57,7 +58,7 @@ def _worth_a_search(f: Element, polynomial: bool) -> bool:
         return True
     # Expanded products and powers repeat the steps between their terms; other sums seldom do.
     codes = [sum(k << 20 * i for i, k in monomial) for monomial in f.terms()]
-    steps = [a - b for a, b in zip(codes, codes[1:])]
+    steps = [a - b for a, b in pairwise(codes)]
     if len(f) > 30:
         return len(set(steps)) < 0.6 * len(steps)
     steps += [a - b for i, a in enumerate(codes) for b in codes[i + 2 :]]
@@ -107,7 +108,9 @@ class _Search:
         if not numerator:
             return Form([])
         number, parts = fractions.factors(numerator)
-        single = fractions.fraction(ring.product(p**k for p, k in parts if len(p) == 1), denominator)
+        single = fractions.fraction(
+            ring.product(p**k for p, k in parts if len(p) == 1), denominator
+        )
         sums = [(part, k) for part, k in parts if len(part) > 1]
         if len(single) > 1 or (single == 1 and len(sums) == 1 and sums[0][1] == 1):
             return None

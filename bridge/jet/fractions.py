@@ -180,7 +180,8 @@ def divided(f: Element, d: Element, first: Sequence[Generator]) -> tuple[Element
     context = fmpq_mpoly_ctx.get(("h", len(names)), "lex")
     there = {name: i for i, name in enumerate(names)}
     back = dict(enumerate(names))
-    pair = divmod(*(e.poly.project_to_context(context, mapping=there) for e in (f, d)))
+    above, below = (e.poly.project_to_context(context, mapping=there) for e in (f, d))
+    pair = divmod(above, below)
     quotient, rest = (Element(ring, p.project_to_context(ring.context, mapping=back)) for p in pair)
     return quotient, rest
 

@@ -81,7 +81,7 @@ def components(items: Iterable[tuple[T, Iterable[K]]]) -> list[list[T]]:
 
     firsts = []
     for item, keys in items:
-        first, *others = list(keys) or [None]
+        first, *others = list[Any](keys) or [None]
         for other in others:
             parent[root(other)] = root(first)
         firsts.append((item, first))

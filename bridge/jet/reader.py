@@ -94,8 +94,8 @@ class Reader:
         if isinstance(e, sp.sign):
             return self.read(sp.Abs(e.args[0], evaluate=False)) * inverse(self.read(e.args[0]))
         if isinstance(e, sp.Subs):
-            values = {ring.atom(v): self.read(p) for v, p in zip(e.variables, e.point)}
-            return substituted(self.read(e.expr), values)
+            pairs = zip(e.variables, e.point)
+            return substituted(self.read(e.expr), {ring.atom(v): self.read(p) for v, p in pairs})
         if isinstance(e, sp.UnevaluatedExpr):
             return self.read(e.args[0])
         if isinstance(e, sp.Integral | sp.Sum) and len(e.limits) == 1:

@@ -169,7 +169,7 @@ class Ring:
         return self.from_terms({monomial: 1})
 
     def quotient(self, monomial: Monomial, divisor: Monomial) -> Monomial | None:
-        """``monomial / divisor`` if that is a monomial. Exponents of ``divisor`` may be negative."""
+        """``monomial / divisor`` if that is a monomial. ``divisor`` may hold negative powers."""
         exponents = dict(monomial)
         for index, exponent in divisor:
             exponents[index] = exponents.get(index, 0) - exponent

@@ -62,14 +62,16 @@ def expanded(elements: Sequence[Element]) -> list[Element]:
     units: dict[Monomial, Any] = {}
     for g in filter(is_circular, kernels):
         for monomial, c in g.operands[0].terms().items():
-            unit = units.get(monomial, c)
+            unit: Any = units.get(monomial, c)
             units[monomial] = fmpq(math.gcd(int(unit.p), int(c.p)), math.lcm(int(unit.q), int(c.q)))
     ordered = sorted(kernels, key=lambda g: g.index)
-    images = {g: _expand(g, units) for g in ordered if isinstance(g, Applied) and is_trigonometric(g)}
+    images: dict[Generator, Element] = {
+        g: _expand(g, units) for g in ordered if isinstance(g, Applied) and is_trigonometric(g)
+    }
     for q in ordered:
         if isinstance(q, Inverse) and not images.keys().isdisjoint(q.denominator.generators):
-            images[q] = inverse(pythagoras(replaced(q.denominator, images)))  # type: ignore[index]
-    return [replaced(f, images) for f in elements]  # type: ignore[arg-type]
+            images[q] = inverse(pythagoras(replaced(q.denominator, images)))
+    return [replaced(f, images) for f in elements]
 
 
 def _expand(g: Applied, units: dict[Monomial, Any]) -> Element:

@@ -96,7 +96,8 @@ def _kernel(kind: type[_Unevaluated], body: Element, lower: Any, upper: Element)
     scale = numeric_content(body) * (1 if body.poly.leading_coefficient() > 0 else -1)
     body *= inverse(ring.number(scale))
     ends = [None if end is None else fraction_key(end) for end in (lower, upper)]
-    kernel = ring.generator((kind, fraction_key(body), *ends), lambda: kind(body, lower, upper))
+    key: Any = (kind, fraction_key(body), *ends)
+    kernel = ring.generator(key, lambda: kind(body, lower, upper))
     return factor * kernel.element * scale
 
 

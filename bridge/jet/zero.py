@@ -99,7 +99,9 @@ def has_branches(g: Generator) -> bool:
 def _samples(f: Element, positive: Sequence[Element]) -> Iterator[tuple[Point, bool]]:
     """One point after another, and whether ``f`` is zero there."""
     parts = [f, *(operand for g in f.below for operand in g.operands)]
-    height = max(c.height_bits() for part in parts for c in part.poly.coeffs() or [f.ring.one.constant])
+    height = max(
+        c.height_bits() for part in parts for c in part.poly.coeffs() or [f.ring.one.constant]
+    )
     digits = min(_DIGITS + 10 * (height // 15), _MOST_DIGITS)
     branching = [g for g in f.below if has_branches(g)]
     wanted = _POINTS_WITH_BRANCHES if branching else _POINTS

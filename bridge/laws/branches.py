@@ -37,7 +37,9 @@ class Branch:
 
     @property
     def denominators(self) -> list[Element]:
-        return list({q.denominator: None for value in self.values.values() for q in inverses(value)})
+        return list(
+            {q.denominator: None for value in self.values.values() for q in inverses(value)}
+        )
 
     @property
     def conditions(self) -> list[Any]:
@@ -57,7 +59,9 @@ class Branch:
         return dict(zip(row, over_common_denominator(entries)[0]))
 
     def lies_in(self, other: Branch) -> bool:
-        return all(map(self.vanishes, other.equations)) and not any(map(self.vanishes, other.denominators))
+        return all(map(self.vanishes, other.equations)) and not any(
+            map(self.vanishes, other.denominators)
+        )
 
 
 class Brancher:
@@ -76,7 +80,9 @@ class Brancher:
         for branch in self._cases(rows):
             known = [branch.specialised(vector) for wider, vector in found if branch.lies_in(wider)]
             taken = Elimination(known, branch.normal).complete(last_column_first=True)
-            system = [branch.specialised({j: e for j, e in r.items() if j not in taken}) for r in rows]
+            system = [
+                branch.specialised({j: e for j, e in r.items() if j not in taken}) for r in rows
+            ]
             free = [j for j in columns if j not in taken]
             found += [(branch, v) for v in Elimination(system, branch.normal).null_space(free, one)]
         return found
@@ -127,7 +133,9 @@ class Brancher:
             yield from self._solve(rest, updated, depth)
         elif not (rest := [e for e in rest if e.poly % first.poly]):
             yield from self._admitted(Branch(values, parts[0]))
-        elif depth < 2 and (shared := [g for g in self._parameters if g in first.below & rest[0].below]):
+        elif depth < 2 and (
+            shared := [g for g in self._parameters if g in first.below & rest[0].below]
+        ):
             resultant = first.poly.resultant(rest[0].poly, first.ring.position(shared[0]))
             for part, _ in factors(Element(first.ring, resultant))[1]:
                 yield from self._solve([part, first, *rest], values, depth + 1)
@@ -144,4 +152,6 @@ class Brancher:
     def _linear_in(self, f: Element) -> Generator | None:
         """A parameter to solve for: if possible, one that needs no division."""
         linear = [g for g in self._parameters if f.degree(g) == 1]
-        return min(linear, key=lambda g: int(f.coefficients(g)[1].poly.total_degree()), default=None)
+        return min(
+            linear, key=lambda g: int(f.coefficients(g)[1].poly.total_degree()), default=None
+        )

@@ -45,7 +45,8 @@ def monomials(evolution: Evolution, bounds: Bounds) -> list[Element]:
         else:
             weights = bounds.scaling.weights
             offset = sum(k * weights.get(x.expr.name, 0) for x, k in zip(explicit, powers))
-            choices = (m for r in bounds.ranks for m in _by_rank(evolution, bounds, r + offset))
+            ranks = [rank + offset for rank in bounds.ranks]
+            choices = (m for r in ranks for m in _by_rank(evolution, bounds, bounds.scaling, r))
         for factors in choices:
             if factors[-1].order == 0 if jet.discrete else not is_reducible(factors):
                 key = factors[0].order, len(factors), sum(powers), simplicity(factors), powers
@@ -82,9 +83,10 @@ def _by_degree(evolution: Evolution, bounds: Bounds) -> Iterator[Factors]:
         yield from combinations_with_replacement(coordinates, k)
 
 
-def _by_rank(evolution: Evolution, bounds: Bounds, rank: Fraction) -> Iterator[Factors]:
-    ring, scaling = evolution.ring, bounds.scaling
-    assert scaling is not None
+def _by_rank(
+    evolution: Evolution, bounds: Bounds, scaling: Scaling, rank: Fraction
+) -> Iterator[Factors]:
+    ring = evolution.ring
     lightest = min(scaling.weights[u.name] for u in evolution.rates)
     slowest = min((scaling.weights[x] for x in scaling.axes), default=Fraction(1))
     if lightest <= 0 or slowest <= 0:

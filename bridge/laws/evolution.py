@@ -47,7 +47,9 @@ class Evolution:
         """The system for given values of its parameters."""
         if not values:
             return self
-        return Evolution({u: substituted(rate, values) for u, rate in self.rates.items()}, self.time)
+        return Evolution(
+            {u: substituted(rate, values) for u, rate in self.rates.items()}, self.time
+        )
 
     def without_time_derivatives(self, f: Element) -> Element:
         """``f`` on solutions, for a density that is written with ``u_t``."""
@@ -84,7 +86,8 @@ def solved(equations: Sequence[Element]) -> Evolution:
             raise _not_solvable(f"it holds {brief(z.expr, jet)}")
     if len(rates) != len(equations):
         raise _not_solvable(f"there are {len(equations)} equations for {len(rates)} of them")
-    rows, pivots = list(equations), {}
+    rows = list(equations)
+    pivots: dict[JetLeaf, Element] = {}
     for z in rates:
         for row in rows:
             if not ring.is_zero(slope := ring.partial(row, z)):
@@ -94,7 +97,9 @@ def solved(equations: Sequence[Element]) -> Evolution:
         if not cancel(slope).below.isdisjoint(rates):
             raise _not_solvable(f"it is not linear in {brief(z.expr, jet)}")
         rows.remove(row)
-        value: dict[Generator, Element] = {z: cancel(-substituted(row, {z: ring.zero}) * inverse(slope))}
+        value: dict[Generator, Element] = {
+            z: cancel(-substituted(row, {z: ring.zero}) * inverse(slope))
+        }
         rows = [cancel(substituted(other, value)) for other in rows]
         pivots = {y: cancel(substituted(e, value)) for y, e in pivots.items()} | {z: value[z]}
     base = jet.base(rates[0].coordinate.unknown._replace(further=()))

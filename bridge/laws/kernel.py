@@ -28,7 +28,11 @@ def blocks(rows: Sequence[Row], count: int) -> list[tuple[list[int], list[Row]]]
         rows = [
             kept
             for row in rows
-            if (kept := row if forced.isdisjoint(row) else {j: e for j, e in row.items() if j not in forced})
+            if (
+                kept := row
+                if forced.isdisjoint(row)
+                else {j: e for j, e in row.items() if j not in forced}
+            )
         ]
     items: list[tuple[Row | int, Collection[int]]] = [(row, row) for row in rows]
     items += [(j, [j]) for j in range(count) if j not in dead]
@@ -54,7 +58,8 @@ def rational_null_space(rows: Sequence[Row], columns: Sequence[int], one: Elemen
         basis = echelon.tolist()[:rank]
     pivots = {next(i for i, c in enumerate(row) if c): row for row in basis}
     return [
-        {columns[free]: one} | {columns[i]: -one * row[free] for i, row in pivots.items() if row[free]}
+        {columns[free]: one}
+        | {columns[i]: -one * row[free] for i, row in pivots.items() if row[free]}
         for free in range(width)
         if free not in pivots
     ]
@@ -104,7 +109,9 @@ class Elimination:
         pivots, vectors = self.complete(), []
         for free in (j for j in columns if j not in pivots):
             used = {j: row for j, row in pivots.items() if free in row}
-            common = reduce(lambda a, b: a * b / a.gcd(b), (r[j].poly for j, r in used.items()), one.poly)
+            common = reduce(
+                lambda a, b: a * b / a.gcd(b), (r[j].poly for j, r in used.items()), one.poly
+            )
             vector = {j: -r[free] * Element(one.ring, common / r[j].poly) for j, r in used.items()}
             vectors.append(vector | {free: Element(one.ring, common)})
         return list(Elimination(vectors, self._normal).complete(last_column_first=True).values())

@@ -27,7 +27,9 @@ class Law:
         lines = [f"density:  {render(self.density, self._jet, style)}"]
         lines.append(f"flux:     {render(self.flux, self._jet, style)}")
         if self.conditions:
-            lines.append("provided: " + ", ".join(render(c, self._jet, style) for c in self.conditions))
+            lines.append(
+                "provided: " + ", ".join(render(c, self._jet, style) for c in self.conditions)
+            )
         return "\n".join(lines)
 
     def __str__(self) -> str:
@@ -55,7 +57,9 @@ class Law:
 class Laws(list[Law]):
     """A list of laws. ``bounds`` says what was searched, and ``notes`` what was left open."""
 
-    def __init__(self, laws: Iterable[Law] = (), bounds: str = "", notes: Iterable[str] = ()) -> None:
+    def __init__(
+        self, laws: Iterable[Law] = (), bounds: str = "", notes: Iterable[str] = ()
+    ) -> None:
         super().__init__(laws)
         self.bounds, self.notes = bounds, tuple(notes)
 

@@ -45,13 +45,18 @@ def search(
     solutions: list[tuple[Branch, kernel.Row]] = []
     for columns, block in progress(kernel.blocks(rows, len(candidates)), "solving"):
         if all(entry.constant is not None for row in block for entry in row.values()):
-            solutions += [(Branch(), v) for v in kernel.rational_null_space(block, columns, ring.one)]
+            solutions += [
+                (Branch(), v) for v in kernel.rational_null_space(block, columns, ring.one)
+            ]
         else:
             solutions += brancher.solutions(block, columns, ring.one)
     solutions.sort(key=lambda item: (len(item[0].equations), max(item[1])))
     laws = []
     for branch, vector in progress(solutions, "fluxes"):
-        terms = (c * substituted(candidates[j], branch.values) for j, c in kernel.primitive(vector).items())
+        terms = (
+            c * substituted(candidates[j], branch.values)
+            for j, c in kernel.primitive(vector).items()
+        )
         laws.append(law_of(evolution, ring.sum(terms), engine, branch))
     for equations in {tuple(e): None for e in brancher.unfinished}:
         where = " and ".join(f"{brief(ring.write(e), ring.jet)} = 0" for e in equations)
@@ -64,7 +69,9 @@ def _refuse_if_slow(evolution: Evolution, candidates: Sequence[Element]) -> None
     if step > 10:
         sample = [euler_expressions(calculus, evolution(c)) for c in candidates[step // 2 :: step]]
         size = step * sum(len(e) for euler in sample for e in euler.values())
-        refuse_if_many(size, _ENTRIES, f"matrix entries or so, for {len(candidates):,} candidate terms")
+        refuse_if_many(
+            size, _ENTRIES, f"matrix entries or so, for {len(candidates):,} candidate terms"
+        )
 
 
 def _euler_vectors(elements: Sequence[Element], label: str) -> list[dict[Any, Element]]:
@@ -100,7 +107,9 @@ def _matrix(evolution: Evolution, candidates: Sequence[Element]) -> list[kernel.
             if all(map(evolution.varies, e.generators)):
                 terms: Terms = {}
                 for m, c in e.terms().items():
-                    terms[m] = numbers.get(key := (c.p, c.q)) or numbers.setdefault(key, ring.number(c))
+                    terms[m] = numbers.get(key := (c.p, c.q)) or numbers.setdefault(
+                        key, ring.number(c)
+                    )
             else:
                 terms = e.grouped(evolution.varies)
             for monomial, entry in terms.items():
@@ -110,7 +119,9 @@ def _matrix(evolution: Evolution, candidates: Sequence[Element]) -> list[kernel.
 
 def _brancher(evolution: Evolution, candidates: Sequence[Element]) -> tuple[Brancher, list[str]]:
     used = frozenset().union(*(f.below for f in [*evolution.rates.values(), *candidates]))
-    symbols = [g for g in used if isinstance(g, Atom) and g.expr.is_Symbol and not evolution.varies(g)]
+    symbols = [
+        g for g in used if isinstance(g, Atom) and g.expr.is_Symbol and not evolution.varies(g)
+    ]
     constants = [g for g in used if isinstance(g, Inverse) and not evolution.varies(g)]
     inside = frozenset().union(*(g.below for g in used if g.operands and g not in constants))
     symbols.sort(key=lambda g: g.expr.name)
@@ -120,10 +131,14 @@ def _brancher(evolution: Evolution, candidates: Sequence[Element]) -> tuple[Bran
         for g in symbols
         if g in inside
     ]
-    return Brancher([g for g in symbols if g not in inside], [q.denominator for q in constants]), notes
+    return Brancher(
+        [g for g in symbols if g not in inside], [q.denominator for q in constants]
+    ), notes
 
 
-def law_of(evolution: Evolution, density: Element, engine: Engine, branch: Branch | None = None) -> Law:
+def law_of(
+    evolution: Evolution, density: Element, engine: Engine, branch: Branch | None = None
+) -> Law:
     """The flux comes from `invert`, which checks it against ``−D_t density`` on the equations."""
     ring, branch = evolution.ring, branch or Branch()
     work = Workspace(ring, engine)
@@ -139,7 +154,7 @@ def law_of(evolution: Evolution, density: Element, engine: Engine, branch: Branc
     except NotExactError as error:
         obstruction = {u: -e for u, e in error.euler.items()}
         lines = [f"  L_{brief(u, ring.jet)} = {brief(e, ring.jet)}" for u, e in obstruction.items()]
-        message = "not conserved: D_t of the density is not exact. The obstruction is its Euler expression"
+        message = "not conserved: D_t of the density is not exact, and has these Euler expressions"
         raise NotExactError("\n".join([message, *lines]), obstruction) from None
     conditions = tuple(dict.fromkeys([*branch.conditions, *conditions_of(work)]))
     return Law(shown, unwrapped(answer.components), conditions, answer.check, ring.jet)

@@ -68,7 +68,9 @@ class Builder:
         mantissa, *power = re.split("[eEb]", node.text)
         whole, _, decimals = mantissa.partition(".")
         exponent = int(power[0][:20]) if power else 0
-        limits.require("a number's size in bits", 3 * (len(mantissa) + abs(exponent)), limits.NUMBER_BITS)
+        limits.require(
+            "a number's size in bits", 3 * (len(mantissa) + abs(exponent)), limits.NUMBER_BITS
+        )
         digits = int(fmpz((whole + decimals).lstrip("+")))
         return sp.Integer(digits) * sp.Integer(10) ** (exponent - len(decimals))
 
@@ -110,7 +112,9 @@ class Builder:
         if base.kind == "name" and base.text in ("e", "E") and not self._is_taken(base.text):
             if base.text in self._source.unraised:
                 name = base.text
-                raise self._source.two_ways(base, "exp(...)", f"({name})^..., a power of your {name}")
+                raise self._source.two_ways(
+                    base, "exp(...)", f"({name})^..., a power of your {name}"
+                )
             return guarded.apply(sp.exp, self.value(exponent))
         return guarded.power(self.value(base), self.value(exponent))
 
@@ -119,13 +123,17 @@ class Builder:
 
     def _primed(self, node: Node) -> Any:
         variable = self._prime_variable(node)
-        return self._differentiated(node, self.value(node.children[0]), [(variable, len(node.text))])
+        return self._differentiated(
+            node, self.value(node.children[0]), [(variable, len(node.text))]
+        )
 
     def _prime_variable(self, node: Node) -> Any:
         names = self._names
         if len(names.variables) > 1:
             first, second = (f"a derivative in {x}" for x in names.variables[:2])
-            raise self._source.two_ways(node, first, second, "use a subscript in place of the prime")
+            raise self._source.two_ways(
+                node, first, second, "use a subscript in place of the prime"
+            )
         return names.symbol("t" if names.discrete else names.variables[0])
 
     def _name(self, node: Node) -> Any:
@@ -172,7 +180,9 @@ class Builder:
     def _index(self, node: Node) -> Any:
         if node.text in vocabulary.ELEMENTARY or any(n.kind == "name" for n in node.walk()):
             return self._call(node)
-        return sp.IndexedBase(self._names.spelling(node).base)[tuple(map(self.value, node.children))]
+        return sp.IndexedBase(self._names.spelling(node).base)[
+            tuple(map(self.value, node.children))
+        ]
 
     def _call(self, node: Node) -> Any:
         names, spelling, name = self._names, self._names.spelling(node), node.text.lstrip("'")
@@ -192,7 +202,9 @@ class Builder:
         at_a_point = spelling.base in names.functions and all(a.is_number for a in args)
         if (clash and not at_a_point) or name in vocabulary.CONSTANTS or spelling.orders:
             advice = f"write {name}*(...) for the product, or give the function a name of its own"
-            raise self._source.two_ways(node, f"the function {name}", f"{name} times a bracket", advice)
+            raise self._source.two_ways(
+                node, f"the function {name}", f"{name} times a bracket", advice
+            )
         if not re.fullmatch(r"\w+", spelling.base) and not name.startswith("user_"):
             raise self._source.error(node, f"{name} is no name of a function")
         if not spelling.primes:
@@ -200,7 +212,9 @@ class Builder:
         if len(args) > 1:
             raise self._source.error(node, "a prime needs a function of one argument; use diff")
         point = args[0] if args[0]._diff_wrt else sp.Dummy("xi")
-        slope = self._differentiated(node, self._head(spelling.base, [point]), [(point, spelling.primes)])
+        slope = self._differentiated(
+            node, self._head(spelling.base, [point]), [(point, spelling.primes)]
+        )
         return slope if point is args[0] else sp.Subs(slope, point, args[0])
 
     def _applied_unknown(self, node: Node, spelling: Spelling, args: list[Any]) -> Any:
@@ -235,7 +249,7 @@ class Builder:
 
     def _counts(self, node: Node, items: list[Any]) -> list[tuple[Any, int]]:
         counts: list[tuple[Any, int]] = []
-        for item in (e for item in items for e in (item if isinstance(item, tuple) else [item])):
+        for item in (e for part in items for e in (part if isinstance(part, tuple) else [part])):
             if counts and isinstance(item, sp.Integer) and item >= 0:
                 counts[-1] = counts[-1][0], int(item)
             elif isinstance(item, sp.Expr) and item._diff_wrt:

@@ -30,9 +30,14 @@ class Layout:
         if not isinstance(base, AppliedUndef | sp.Indexed):
             return None
         variables, arguments = self.jet.variables, arguments_of(base)
-        position = next((a for a in arguments if a.has(*variables)), None)
-        plain = [a.as_coeff_Add()[1] if self.jet.discrete and a is position else a for a in arguments]
-        if not (all(type(a) is sp.Symbol or a in variables for a in plain) and set(variables) <= set(plain)):
+        position: Any = next((a for a in arguments if a.has(*variables)), None)
+        plain = [
+            a.as_coeff_Add()[1] if self.jet.discrete and a is position else a for a in arguments
+        ]
+        if not (
+            all(type(a) is sp.Symbol or a in variables for a in plain)
+            and set(variables) <= set(plain)
+        ):
             return None
         counts = e.variable_count if e.is_Derivative else ()
         if any(x not in plain for x, _ in counts):
@@ -50,7 +55,10 @@ class Layout:
             elif base.is_Symbol and not base.is_Indexed:
                 key = (2 if base in self.jet.variables else 1, base.name)
             else:
-                key = (0 if base.is_number and base is not sp.E else 4 if base.is_Add else 5, base.sort_key())
+                key = (
+                    0 if base.is_number and base is not sp.E else 4 if base.is_Add else 5,
+                    base.sort_key(),
+                )
             self._keys[base] = key
         return self._keys[base]
 

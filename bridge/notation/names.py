@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,11 +51,15 @@ def spell(text: str, variables: Collection[str], lattice: str) -> Spelling:
     shift = None
     while match := _SUBSCRIPT.fullmatch(base):
         subscript = re.sub(r"\s", "", match[2] or match[3] or "")
-        if shift is None and (found := re.fullmatch(rf"{re.escape(lattice)}([+-][0-9]+)?", subscript)):
+        if shift is None and (
+            found := re.fullmatch(rf"{re.escape(lattice)}([+-][0-9]+)?", subscript)
+        ):
             shift = _whole(found[1] or "0", "a shift", limits.SHIFT)
         elif re.fullmatch(rf"(?:[0-9]*(?:{letters}),?)+", subscript):
             for count, letter in re.findall(rf"([0-9]*)({letters})", subscript):
-                orders.append((letter, _whole(count or "1", "the order of a derivative", limits.ORDER)))
+                orders.append(
+                    (letter, _whole(count or "1", "the order of a derivative", limits.ORDER))
+                )
         else:
             base = f"{match[1]}_{subscript}"
             break
@@ -186,7 +190,11 @@ class Names:
         spelling = self.spelling(node)
         arguments = [self._variable_in(child) for child in node.children]
         applied = set(arguments) & {*self.variables, *USUAL_VARIABLES}
-        if None in arguments or not applied or any(a in USUAL_UNKNOWNS - applied for a in arguments):
+        if (
+            None in arguments
+            or not applied
+            or any(a in USUAL_UNKNOWNS - applied for a in arguments)
+        ):
             constant = not any(n.kind == "name" for n in node.walk())
             if spelling.base not in USUAL_UNKNOWNS and not constant:
                 self._arbitrary.add(spelling.base)

@@ -14,7 +14,7 @@ _BRIEF_TERMS = 50
 
 
 def render(value: Any, jet: Jet, style: str = "text", standalone: bool = True) -> str:
-    """An expression, a condition or a tuple of them, as ``text``, ``sympy``, ``maxima`` or ``latex``."""
+    """An expression, a condition or a tuple of them, in a ``style`` of ``--format``."""
     if style == "maxima":
         return to_maxima(value)
     if isinstance(value, tuple):

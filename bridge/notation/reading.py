@@ -33,7 +33,7 @@ def _source(text: str) -> Source:
 
 
 def statements(text: str) -> list[str]:
-    """The equations or terms in ``text``: apart at ``;``, ``$``, a comma, or a line with a new ``=``."""
+    """Equations or terms, apart at ``;``, ``$``, ``,`` or a line with a new ``=``."""
     plain = re.sub(r"#[^\n]*|/\*.*?\*/", " ", Source(text).plain, flags=re.DOTALL)
     parts, start, depth = [], 0, 0
     for match in re.finditer(r"[][(){};$,]|\n(?=[^\n=]*\w[^\n=]*=)", plain):
@@ -87,4 +87,6 @@ def refuse_a_title(text: str) -> None:
     source = _source(text)
     word = source.tree.text
     if source.tree.kind == "name" and word.isalpha() and len(word) > 2 and word not in GREEK:
-        raise source.error(source.tree, "this is a word, not an expression; a comment starts with #")
+        raise source.error(
+            source.tree, "this is a word, not an expression; a comment starts with #"
+        )

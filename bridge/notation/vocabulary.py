@@ -19,7 +19,9 @@ _TRIGONOMETRIC = [name + suffix for name in _CIRCULAR for suffix in ("", "h")]
 # These are always functions, and may be written without brackets: ``cos u``.
 ELEMENTARY: dict[str, Any] = {
     **{name: getattr(sp, name) for name in _TRIGONOMETRIC},
-    **{prefix + name: getattr(sp, "a" + name) for name in _TRIGONOMETRIC for prefix in ("a", "arc")},
+    **{
+        prefix + name: getattr(sp, "a" + name) for name in _TRIGONOMETRIC for prefix in ("a", "arc")
+    },
     **{"exp": sp.exp, "log": sp.log, "ln": sp.log, "sqrt": sp.sqrt},
 }
 

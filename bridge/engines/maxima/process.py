@@ -56,7 +56,7 @@ class Process:
                 )
         except (OSError, pexpect.ExceptionPexpect) as error:
             raise MaximaError(f"cannot start {installation.executable}: {error}") from None
-        self.pid: int = self._child.pid
+        self.pid = int(self._child.pid or 0)
         self.version: str | None = None
         self._executable = installation.executable
         self._bytes_only = False
