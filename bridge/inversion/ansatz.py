@@ -8,6 +8,7 @@ meets a branch cut.
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +17,14 @@ import sympy as sp
 
 from bridge.errors import LimitError
 from bridge.jet import trigonometry
-from bridge.jet.fractions import Inverse, fraction, inverses, lowest_terms, over_common_denominator
+from bridge.jet.fractions import (
+    Inverse,
+    fraction,
+    inverses,
+    lowest_terms,
+    over_common_denominator,
+    square_root,
+)
 from bridge.jet.kernels import Applied, Arbitrary, arbitrary
 from bridge.jet.linear import Echelon, Vector
 from bridge.jet.powers import Power
@@ -57,6 +65,10 @@ def related_kernels(kernels: Iterable[Generator]) -> list[Generator]:
             for i in (i for i, k in enumerate(g.orders) if k):
                 lower = tuple(k - (i == j) for j, k in enumerate(g.orders))
                 found.add(arbitrary(g.head, lower, g.operands))
+        elif isinstance(g, Power) and g.order == 2 and len(base := g.reduces_to) > 1:
+            for function, square in ((sp.asinh, base - 1), (sp.asin, -base + 1)):
+                if (root := square_root(square)) is not None:
+                    found.update(g.ring.apply(function, root).generators)
     return sorted(found, key=lambda g: g.index)
 
 
@@ -163,8 +175,7 @@ def _solve(target: Element, families: list[_Family]) -> Element | None:
         while lead not in echelon.rows:
             if not wanted or len(tried) > _CANDIDATES or echelon.work > _WORK:
                 return None
-            monomial = min(wanted)
-            wanted.remove(monomial)
+            monomial = heapq.heappop(wanted)
             if monomial in visited:
                 continue
             visited.add(monomial)
@@ -174,7 +185,9 @@ def _solve(target: Element, families: list[_Family]) -> Element | None:
                     if (number, source) not in tried:
                         tried.add((number, source))
                         vector = family.image(ring.monomial(source)).terms()
-                        wanted += [m for m in vector if m > lead and m not in visited]
+                        for m in vector.keys() - visited:
+                            if m > lead:
+                                heapq.heappush(wanted, m)
                         echelon.add((number, source), vector)
     return -ring.sum(
         family.factor * ring.from_terms({m: c for (i, m), c in combination.items() if i == number})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, product
 
 from bridge.calculus.operators import summed_integrand
 from bridge.errors import UnsupportedError
@@ -55,8 +55,8 @@ def _best_completion(work: Workspace, options: list[tuple[Flux, Element]], f: El
     for flux, rest in options:
         if (more := sparse.solve(rest.terms(), 300 if has_kernels else 6000)) is not None:
             finished.append((flux, more))
-    for flux, rest in options if not finished else ():
-        if (components := _by_parts(work, rest, f.below)) is not None:
+    for thorough, (flux, rest) in product((False, True), options) if not finished else ():
+        if (components := _by_parts(work, rest, f.below, thorough)) is not None:
             finished.append((flux, as_flux(components)))
             break
     if not finished:
@@ -76,7 +76,9 @@ def _best_completion(work: Workspace, options: list[tuple[Flux, Element]], f: El
     return min((flux for flux, _ in finished), key=len)
 
 
-def _by_parts(work: Workspace, f: Element, nearby: frozenset[Generator]) -> list[Element] | None:
+def _by_parts(
+    work: Workspace, f: Element, nearby: frozenset[Generator], thorough: bool
+) -> list[Element] | None:
     """A best-first search over the variable in which to integrate the highest derivative."""
     ring, ticket = work.ring, count()
     start = [ring.zero for _ in ring.jet.variables]
@@ -91,7 +93,7 @@ def _by_parts(work: Workspace, f: Element, nearby: frozenset[Generator]) -> list
             work.log += log
             return flux
         rest, w, coefficient = top
-        for step in _steps(work, w, coefficient, nearby):
+        for step in _steps(work, w, coefficient, nearby, thorough):
             entries = list(log)
             moved = [ring.zero for _ in flux]
             for axis, found in step:
@@ -119,7 +121,7 @@ def _highest(f: Element) -> tuple[Element, JetLeaf, Element] | None:
 
 
 def _steps(
-    work: Workspace, w: JetLeaf, coefficient: Element, nearby: frozenset[Generator]
+    work: Workspace, w: JetLeaf, coefficient: Element, nearby: frozenset[Generator], thorough: bool
 ) -> Iterator[Step]:
     """Ways to share the coefficient of ``w`` among the variables, and integrate each share."""
     ring = work.ring
@@ -143,8 +145,11 @@ def _steps(
             parts = [separate.without(high), *integrals.unrelated_terms(separate)[:4]]
             shares += [{axis: p, other: separate - p} for p in parts if p and p != separate]
     for share in shares:
-        step = [(i, integrals.closed_form(work, P, lower[i], nearby)) for i, P in share.items()]
-        if len(axes) == 1 and step[0][1] is None:
+        step = [
+            (i, integrals.closed_form(work, P, lower[i], nearby, thorough))
+            for i, P in share.items()
+        ]
+        if thorough and len(axes) == 1 and step[0][1] is None:
             step = [(axes[0], integrals.any_form(work, coefficient, lower[axes[0]]))]
         if all(entries is not None for _, entries in step):
             yield [(axis, entries) for axis, entries in step if entries]

@@ -8,6 +8,7 @@ import sympy as sp
 
 from bridge.errors import BridgeError, LimitError, MaximaError
 from bridge.inversion import ansatz
+from bridge.inversion.jumps import kinks
 from bridge.inversion.prune import BASE_POINTS
 from bridge.inversion.workspace import Entry, Workspace
 from bridge.jet import trigonometry, unevaluated
@@ -162,12 +163,13 @@ def _new_kernels(entry: Entry) -> int:
 
 
 def _is_real(entry: Entry) -> bool:
-    """Whether the reply is free of roots of -1, and of ``Abs``, that the integrand lacks."""
+    """Whether the reply is free of roots of -1, and of kinks, that the integrand lacks."""
     new = entry.value.below - entry.integrand.below
     imaginary = any(isinstance(g, Power) and g.base == -1 for g in entry.integrand.below)
     return not any(
         (isinstance(g, Power) and g.base == -1 and not imaginary)
         or (isinstance(g, Applied) and g.function is sp.Abs)
+        or kinks(g.element)
         for g in new
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -14,10 +15,11 @@ from bridge.inversion import divergence, jumps
 from bridge.inversion.check import check
 from bridge.inversion.exactness import not_exact, require_exact
 from bridge.inversion.explicit import integrate_explicit
+from bridge.inversion.primitives import Inversion, by_primitives, primitives
 from bridge.inversion.prune import pruned
 from bridge.inversion.ray import Diverges, along_ray
 from bridge.inversion.staircase import potential, staircase
-from bridge.inversion.telescoping import telescope
+from bridge.inversion.telescoping import telescope, telescope_in_pairs
 from bridge.inversion.tidy import tidy
 from bridge.inversion.workspace import Workspace
 from bridge.jet.fractions import cancel
@@ -39,17 +41,18 @@ def invert(work: Workspace, f: Element, path: str = "auto", expanded: bool = Fal
         raise UnsupportedError(f"path is 'auto', 'ray' or 'staircase', not {path!r}")
     ring = work.ring
     work.path = "staircase" if path == "staircase" else "ray"
-    several = len(ring.jet.variables) > 1
-    components = _flux(work, f, path) if several else [_primitive(work, f, path)]
-    if not ring.jet.discrete:
-        smooth = [jumps.without_jumps(F, axis) for axis, F in enumerate(components)]
-        if any(F is None for F in smooth):
-            raise not_exact(f, {}, "it is one only on each side of the kink of an absolute value")
-        components = [F for F in smooth if F is not None]
-    tidied = tuple(tidy(work, F, drop_constant=True, expanded=expanded) for F in components)
-    for candidate in _branches(work, tidied):
-        if proof := check(work, candidate, f):
-            return Answer(candidate, proof)
+    solve = partial(_flux if len(ring.jet.variables) > 1 else _primitive, work, path=path)
+    for components in _attempts(work, f, solve, path):
+        if not ring.jet.discrete:
+            smooth = [jumps.without_jumps(F, axis) for axis, F in enumerate(components)]
+            if any(F is None for F in smooth):
+                cause = "it is one only on each side of the kink of an absolute value"
+                raise not_exact(f, {}, cause)
+            components = [F for F in smooth if F is not None]
+        tidied = tuple(tidy(work, F, drop_constant=True, expanded=expanded) for F in components)
+        for candidate in _branches(work, tidied):
+            if proof := check(work, candidate, f):
+                return Answer(candidate, proof)
     if ring.jet.discrete and _is_piecewise(work, ring.read(tidied[0]), f):
         raise not_exact(f, {}, "it is one only on some of its branches")
     raise VerificationError(
@@ -57,27 +60,31 @@ def invert(work: Workspace, f: Element, path: str = "auto", expanded: bool = Fal
     )
 
 
-def _primitive(work: Workspace, f: Element, path: str) -> Element:
-    ring, F = work.ring, None
+def _attempts(work: Workspace, f: Element, solve: Inversion, path: str) -> Iterator[list[Element]]:
+    yield solve(f)
+    if path != "ray" and not work.ring.jet.discrete and primitives(f):
+        work.log.clear()
+        yield by_primitives(work, f, solve)
+
+
+def _primitive(work: Workspace, f: Element, path: str) -> list[Element]:
+    ring, F, rest = work.ring, work.ring.zero, f
     in_kernels = any(g.operands and ring.leaves(g.element) for g in f.generators)
-    if ring.jet.discrete and in_kernels and path == "auto":
+    if ring.jet.discrete and in_kernels and path != "ray":
         # Where terms cancel in pairs, each step of the staircase can be read off.
-        F, rest = telescope(f)
-        F, work.path = (None, "ray") if ring.leaves(rest) else (F, "staircase")
-    if F is None:
-        parts = {u: work.calculus.by_parts(f, u) for u in unknowns_in(ring, f)}
-        euler = {u: part.euler for u, part in parts.items()}
-        if not all(map(ring.is_zero, euler.values())):
-            raise not_exact(f, euler)
-        form = {
-            ring.leaf(c): cancel(P) for part in parts.values() for c, P in part.forms[0].items()
-        }
-        if path == "ray":
-            integrand = ring.sum(z.element * P for z, P in form.items())
-            (F,) = along_ray(work, [cancel(integrand)], ring.leaves(integrand))
-        else:
-            F = (potential if path == "auto" else staircase)(work, form)
-    return _with_explicit_part(work, [F], f, path)[0]
+        F, rest = telescope_in_pairs(f)
+        work.path = "staircase" if F else work.path
+    parts = {u: work.calculus.by_parts(rest, u) for u in unknowns_in(ring, rest)}
+    euler = {u: part.euler for u, part in parts.items()}
+    if not all(map(ring.is_zero, euler.values())):
+        raise not_exact(f, euler)
+    form = {ring.leaf(c): cancel(P) for part in parts.values() for c, P in part.forms[0].items()}
+    if path == "ray":
+        integrand = ring.sum(z.element * P for z, P in form.items())
+        G = along_ray(work, [cancel(integrand)], ring.leaves(integrand))[0]
+    else:
+        G = (potential if path == "auto" else staircase)(work, form)
+    return [F + _with_explicit_part(work, [G], rest, path)[0]]
 
 
 def _flux(work: Workspace, f: Element, path: str) -> list[Element]:

@@ -6,10 +6,9 @@
 from __future__ import annotations
 
 import sympy as sp
-from flint.utils.flint_exceptions import DomainError
 
 from bridge.errors import UnsupportedError
-from bridge.jet.fractions import cancel, inverse, lowest_terms
+from bridge.jet.fractions import cancel, inverse, lowest_terms, square_root
 from bridge.jet.kernels import Applied
 from bridge.jet.maps import substituted
 from bridge.jet.powers import Power
@@ -24,11 +23,8 @@ def kinks(f: Element) -> list[tuple[Generator, Element]]:
             continue
         if isinstance(g, Applied) and g.function is sp.Abs:
             found.append((g, g.operands[0]))
-        elif isinstance(g, Power) and g.order == 2:
-            try:
-                found.append((g, Element(f.ring, g.reduces_to.poly.sqrt())))
-            except (DomainError, ValueError):
-                continue
+        elif isinstance(g, Power) and g.order == 2 and (root := square_root(g.reduces_to)):
+            found.append((g, root))
     return found
 
 

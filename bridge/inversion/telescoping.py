@@ -2,16 +2,37 @@
 
 from __future__ import annotations
 
-from bridge.jet.ring import Element, Terms
+from collections.abc import Sequence
+
+from bridge.jet.fractions import Inverse, cancel
+from bridge.jet.ring import Element, Generator, Terms
 
 
-def telescope(f: Element) -> tuple[Element, Element]:
-    """``(F, R)`` with ``f = ΔF + R``. For a polynomial, ``R`` is the normal form."""
+def telescope_in_pairs(f: Element) -> tuple[Element, Element]:
+    """``(F, R)`` with ``f = ΔF + R``, from just those terms whose shifts cancel."""
     ring = f.ring
-    shifts = {g.index: [c.place[0] for c in ring.coordinates(g.element)] for g in f.generators}
+    F, R = telescope(f)
+    if not ring.leaves(R):
+        return F, R
+    # A common denominator hides the place of a term, but its functions still show it.
+    functions = [g for g in f.generators if g.operands and not isinstance(g, Inverse)]
+    functions = [g for g in functions if ring.leaves(g.element)]
+    rational = f.without(functions)
+    F, R = telescope(f - rational, functions)
+    return (cancel(F), cancel(rational)) if ring.is_zero(R) else (ring.zero, f)
+
+
+def telescope(f: Element, by: Sequence[Generator] | None = None) -> tuple[Element, Element]:
+    """``(F, R)`` with ``f = ΔF + R``. For a polynomial, ``R`` is the normal form.
+
+    With ``by``, only the shifts in those factors count.
+    """
+    ring = f.ring
+    counted = f.generators if by is None else by
+    shifts = {g.index: [c.place[0] for c in ring.coordinates(g.element)] for g in counted}
     groups: dict[int, Terms] = {}
     for monomial, c in f.terms().items():
-        lowest = min((k for i, _ in monomial for k in shifts[i]), default=0)
+        lowest = min((k for i, _ in monomial for k in shifts.get(i, ())), default=0)
         groups.setdefault(lowest, {})[monomial] = c
     parts = {k: ring.from_terms(terms) for k, terms in groups.items()}
     F = above = below = ring.zero

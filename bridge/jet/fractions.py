@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
 
 from bridge.jet.maps import ChainRule, Substitution
 from bridge.jet.ring import Element, Generator
@@ -71,6 +72,14 @@ def factors(f: Element) -> tuple[Any, list[tuple[Element, int]]]:
         number = numeric_content(f) * (1 if rest.leading_coefficient() > 0 else -1)
         parts = [(rest / number, 1)]
     return number, found + [(Element(ring, part), int(k)) for part, k in parts]
+
+
+def square_root(f: Element) -> Element | None:
+    """A polynomial whose square is ``f``, if there is one."""
+    try:
+        return Element(f.ring, f.poly.sqrt())
+    except (DomainError, ValueError):
+        return None
 
 
 def numeric_content(*elements: Element) -> Any:
