@@ -91,6 +91,16 @@
     (push (list* '(mlist) answer (remove-if #'stringp (cdr message))) *bridge-answered*)
     answer))
 
+;; These would read from the terminal without going through RETRIEVE.
+(defun $readonly (&rest prompt)
+  (throw 'bridge-question (apply #'$sconcat prompt)))
+
+(defun $read (&rest prompt)
+  (apply #'$readonly prompt))
+
+(defun mbreak-loop ()
+  (merror "there is no terminal for a break point"))
+
 ;;; Evaluation
 
 (defun bridge-unescape (line start)
@@ -105,8 +115,9 @@
 
 (defun bridge-read-statements (code)
   (with-input-from-string (in code)
-    (let ((*mread-prompt* "") (value '$done))
-      (declare (special *mread-prompt*))
+    ;; Maxima's reader files each stream that it meets in *STREAM-ALIST*, and never forgets one.
+    (let ((*mread-prompt* "") (*stream-alist* nil) (value '$done))
+      (declare (special *mread-prompt* *stream-alist*))
       (loop
         (let ((form (mread in nil)))
           (unless form (return value))
@@ -155,7 +166,9 @@
 (defun bridge-serve ()
   (setq $display2d nil $linel 10000)
   (bridge-reply "ready" (format nil "[~S,~D]" *autoconf-version* char-code-limit))
-  (loop
+  (do ((count 1 (1+ count))) (nil)
+    ;; Left to itself, GCL takes gigabytes before it collects any garbage.
+    #+gcl (when (zerop (mod count 500)) (si::gbc t))
     (let ((line (read-line *standard-input* nil nil)))
       (unless line (bye))
       (when (> (length line) 14)

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
 from bridge.api.problem import EngineChoice, Expression, Over, Problem, Unknowns, run
-from bridge.errors import UnsupportedError
+from bridge.errors import BridgeWarning, UnsupportedError
 from bridge.inversion import splitting
 from bridge.inversion.claims import Verdict, judge
-from bridge.inversion.derivation import Derivation, derivation, unwrapped
+from bridge.inversion.derivation import Derivation, conditions_of, derivation, unwrapped
 from bridge.inversion.exactness import written
 from bridge.inversion.invert import invert
+from bridge.inversion.workspace import Workspace
 from bridge.jet.space import Lattice
+from bridge.notation.printers import render
 
 
 def _invert(
@@ -24,7 +27,17 @@ def _invert(
     if one and len(problem.jet.variables) > 1:
         raise UnsupportedError("antiderivative takes one variable; antidivergence takes several")
     work = problem.workspace(engine)
-    return invert(work, problem.read(problem.values[0]), path).components
+    answer = invert(work, problem.read(problem.values[0]), path)
+    _warn_of_domain(work)
+    return answer.components
+
+
+def _warn_of_domain(work: Workspace) -> None:
+    """A generic parameter is expected, but a bare result must not hide a restricted unknown."""
+    for condition in conditions_of(work):
+        if condition.has(*work.ring.jet.variables):
+            message = f"the answer holds only where {render(condition, work.ring.jet)}"
+            warnings.warn(message, BridgeWarning, stacklevel=2)
 
 
 def _continuous(over: Over) -> Over:
@@ -102,9 +115,9 @@ def split(
 
     def work() -> tuple[Any, Any]:
         problem = Problem([f], over, unknowns, raw=True)
-        answer, R = splitting.split(
-            problem.workspace(engine), problem.read(problem.values[0]), path
-        )
+        workspace = problem.workspace(engine)
+        answer, R = splitting.split(workspace, problem.read(problem.values[0]), path)
+        _warn_of_domain(workspace)
         return _shaped(answer.components, over), R
 
     return run(timeout, work)

@@ -28,6 +28,8 @@ class Engine(Protocol):
 
     name: str
     methods: Sequence[str]
+    # Whether it takes seconds to fail on products of kernels, so that the ansatz should go first.
+    is_slow: bool
 
     def integrate(self, integrands: Sequence[Any], variable: Any, method: str) -> list[Reply]:
         """An antiderivative of each integrand, by one of ``methods``."""

@@ -22,6 +22,7 @@ _INTEGRATORS: dict[str, Callable[[Any, Any], Any]] = {
 class SympyEngine:
     name = "sympy"
     methods: Sequence[str] = tuple(_INTEGRATORS)
+    is_slow = True
 
     def integrate(self, integrands: Sequence[Any], variable: Any, method: str) -> list[Reply]:
         return [

@@ -82,8 +82,9 @@ def _definite(work: Workspace, f: Element) -> Element:
     def by_engine(block: Element) -> list[Entry] | None:
         return integrals.from_table(work, block, lam) or integrals.by_engine(work, block, lam)
 
-    found, left = integrals.blockwise(f, lam, by_engine)
-    more, left = integrals.partial_closed_form(work, left, lam, f.below, thorough=False)
+    slow = work.engine.is_slow
+    found, left = ([], f) if slow else integrals.blockwise(f, lam, by_engine)
+    more, left = integrals.partial_closed_form(work, left, lam, f.below, thorough=slow)
     G = integrals.commit(work, found + more)
     result = substituted(G, {lam: ring.one}) - _at_zero(work, G)
     if left:

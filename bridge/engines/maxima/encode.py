@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -210,7 +211,9 @@ def _float(number: Any) -> str:
     if number._prec <= 56:
         return text.replace("e", "b")
     exact = sp.Rational(number)
-    return f"block([fpprec:{digits - 2}],bfloat({fmpz(exact.p)}/{fmpz(exact.q)}))"
+    # Maxima gives d digits the bits of 10^d, and two more.
+    digits = math.floor((number._prec - 3) / math.log2(10)) + 1
+    return f"block([fpprec:{digits}],bfloat({fmpz(exact.p)}/{fmpz(exact.q)}))"
 
 
 def to_maxima(expression: Any) -> str:

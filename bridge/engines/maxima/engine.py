@@ -30,6 +30,7 @@ _ANSWERS = {"positive": sp.Gt, "negative": sp.Lt, "nonzero": sp.Ne, "no": sp.Ne}
 class MaximaEngine:
     name = "maxima"
     methods: Sequence[str] = tuple(_INTEGRATORS)
+    is_slow = False
 
     def __init__(self, session: Maxima) -> None:
         self._session = session

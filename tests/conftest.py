@@ -1,0 +1,55 @@
+import io
+import sys
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+import bridge
+from bridge.cli.main import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=20,
+    phases=[Phase.explicit, Phase.generate],  # Shrinking a failure can take many minutes.
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def maxima():
+    """A real Maxima. Without one every test fails, or SymPy would quietly take its place."""
+    with bridge.Maxima() as session:
+        assert session.version
+        yield session
+
+
+@pytest.fixture
+def fresh():
+    """A session of the test's own, to do harm to."""
+    with bridge.Maxima() as session:
+        yield session
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """The command, in this process."""
+
+    def command(*args, stdin=""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        with pytest.raises(SystemExit) as done:
+            main(list(map(str, args)))
+        out, err = capsys.readouterr()
+        return Run(done.value.code, out.rstrip("\n"), err)
+
+    return command

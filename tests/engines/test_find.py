@@ -1,0 +1,60 @@
+import sys
+
+import pytest
+
+import bridge
+from bridge.engines.maxima import find
+from tests.support import python
+
+NO_MAXIMA = """
+import bridge, bridge.engines.maxima.find as find
+find.embedded_executable = lambda: None
+"""
+BARE = {"PATH": "", "HOMOTOPY_MAXIMA": ""}
+
+
+def program(folder, name, text="exit 0"):
+    folder.mkdir(exist_ok=True)
+    (folder / name).write_text(f"#!/bin/sh\n{text}\n")
+    (folder / name).chmod(0o755)
+    return str(folder / name)
+
+
+def test_the_order_of_the_search(tmp_path, monkeypatch):
+    given, named, on_path, extra = (program(tmp_path / d, "maxima") for d in "abcd")
+    monkeypatch.setattr(find, "embedded_executable", lambda: extra)
+    monkeypatch.setenv("HOMOTOPY_MAXIMA", named)
+    monkeypatch.setenv("PATH", str(tmp_path / "c"))
+    assert bridge.Maxima(given).executable == given
+    assert bridge.Maxima().executable == named
+    monkeypatch.delenv("HOMOTOPY_MAXIMA")
+    assert bridge.Maxima().executable == on_path
+    monkeypatch.setenv("PATH", "")
+    assert bridge.Maxima().executable == extra
+
+
+def test_without_maxima_sympy_does_the_job_with_one_notice():
+    done = python(NO_MAXIMA + "for _ in 'ab': print(bridge.explain('u*u_x', 'x').engine)", BARE)
+    assert done.stdout.split() == ["sympy", "sympy"]
+    assert done.stderr.count("Maxima was not found") == 1 and "[maxima] extra" in done.stderr
+
+
+def test_without_maxima_asking_for_it_is_an_error():
+    done = python(NO_MAXIMA + "bridge.antiderivative('u*u_x', 'x', engine='maxima')", BARE)
+    assert "MaximaNotFound" in done.stderr
+
+
+def test_a_program_that_does_not_exist():
+    with pytest.raises(bridge.MaximaNotFound, match="no-such-maxima"):
+        bridge.Maxima("no-such-maxima")
+
+
+def test_a_program_that_is_not_maxima(tmp_path):
+    with pytest.raises(bridge.MaximaError, match="ended before it answered.*broken install"):
+        bridge.Maxima(program(tmp_path, "maxima", "echo broken install")).eval("1")
+
+
+def test_a_program_that_never_answers(tmp_path):
+    silent = program(tmp_path, "maxima", f"exec {sys.executable} -c 'import time; time.sleep(99)'")
+    with pytest.raises(bridge.MaximaTimeout):
+        bridge.antiderivative("u*u_x", "x", engine=bridge.Maxima(silent), timeout=0.5)
