@@ -21,24 +21,32 @@ def run(parser: Lark, text: str) -> Any:
     unclosed = _unclosed_bracket(text)
     try:
         return parser.parse(text)
-    except UnexpectedCharacters as error:
+    except (UnexpectedCharacters, UnexpectedToken) as error:
+        reason, position = _worded(error, text, unclosed)
+    # Raised out here, because Lark's error would stay attached, and cannot be pickled.
+    raise ParseError.at(reason, text, position)
+
+
+def _worded(
+    error: UnexpectedCharacters | UnexpectedToken, text: str, unclosed: int | None
+) -> tuple[str, int]:
+    """The reason for a user, and its place."""
+    if isinstance(error, UnexpectedCharacters):
         position = error.pos_in_stream or 0
-        reason = f"unexpected {text[position]!r}"
         if text[position] == "\ufffd":
-            reason = "this character is in an unknown code page; save as UTF-8, or give --encoding"
-        raise ParseError.at(reason, text, position) from None
-    except UnexpectedToken as error:
+            advice = "save as UTF-8, or give --encoding"
+            return f"this character is in an unknown code page; {advice}", position
+        return f"unexpected {text[position]!r}", position
+    if error.token.type != "$END":
         start = error.token.start_pos or 0
-        if error.token.type != "$END":
-            found = text[start : start + min(len(error.token), 20)]
-            raise ParseError.at(f"unexpected {found!r}", text, start) from None
-        if not text.strip():
-            raise ParseError("the expression is empty") from None
-        reason = "the expression ends too early"
-        if unclosed is not None:
-            column = unclosed - text.rfind("\n", 0, unclosed)
-            reason += f": the {text[unclosed]!r} in column {column} is never closed"
-        raise ParseError.at(reason, text, len(text.rstrip())) from None
+        return f"unexpected {text[start : start + min(len(error.token), 20)]!r}", start
+    if not text.strip():
+        return "the expression is empty", 0
+    reason = "the expression ends too early"
+    if unclosed is not None:
+        column = unclosed - text.rfind("\n", 0, unclosed)
+        reason += f": the {text[unclosed]!r} in column {column} is never closed"
+    return reason, len(text.rstrip())
 
 
 def _unclosed_bracket(text: str) -> int | None:

@@ -166,10 +166,11 @@
 (defun bridge-serve ()
   (setq $display2d nil $linel 10000)
   (bridge-reply "ready" (format nil "[~S,~D]" *autoconf-version* char-code-limit))
-  (do ((count 1 (1+ count))) (nil)
+  ;; GCL's own standard input makes seven system calls for each character from a terminal.
+  (do ((input #+gcl (open "/dev/tty") #-gcl *standard-input*) (count 1 (1+ count))) (nil)
     ;; Left to itself, GCL takes gigabytes before it collects any garbage.
     #+gcl (when (zerop (mod count 500)) (si::gbc t))
-    (let ((line (read-line *standard-input* nil nil)))
+    (let ((line (read-line input nil nil)))
       (unless line (bye))
       (when (> (length line) 14)
         (let ((*bridge-generic* (char= (char line 13) #\g)))

@@ -34,7 +34,7 @@ def read_text(path: str, encoding: str | None) -> str:
         text = decode(data, encoding)
     except LookupError:
         raise UnsupportedError(f"{encoding!r} is not an encoding") from None
-    return re.sub("\r+\n?|[\x85\u2028\u2029]", "\n", text.replace("\ufeff", "")).rstrip("\x1a\x00")
+    return re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text.replace("\ufeff", "")).rstrip("\x1a\x00")
 
 
 def decode(data: bytes, encoding: str | None) -> str:

@@ -10,6 +10,7 @@ import sympy as sp
 
 from bridge.calculus.operators import calculus_of
 from bridge.inversion.exactness import written
+from bridge.jet.fractions import Inverse
 from bridge.jet.kernels import Arbitrary
 from bridge.jet.numeric import Point, Undefined
 from bridge.jet.ring import Element
@@ -46,6 +47,8 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     number = point.value(residual)
     value = sp.Float(number.real, 15) + sp.I * sp.Float(number.imag, 15)
     where = {g.expr: sp.Rational(v.numerator, v.denominator) for g, v in point.leaves.items()}
+    if all(isinstance(g, Inverse) or not g.operands for g in residual.below):
+        value = shown.xreplace(where)
     for g in residual.below:
         if isinstance(g, Arbitrary):
             where[g.expr] = sp.Float(point.value(g.element).real, 15)

@@ -37,7 +37,10 @@ VALUES = [
     sp.polylog(3, x) + sp.polygamma(2, x),
     sp.LambertW(x, -1),
     sp.Add(*sp.symbols("gamma lambda numer do inf beta α E pi e und user_x")),
-    sp.Function("psi")(x) + sp.Function("gamma")(x) + sp.Function("sin")(x) + sp.Function("diff")(x),
+    sp.Function("psi")(x)
+    + sp.Function("gamma")(x)
+    + sp.Function("sin")(x)
+    + sp.Function("diff")(x),
 ]
 
 
@@ -57,10 +60,12 @@ leaves = st.sampled_from([x, y, a, u(x), u(x).diff(x), sp.pi, sp.I]) | st.builds
 )
 expressions = st.recursive(
     leaves,
-    lambda e: st.builds(sp.Add, e, e)
-    | st.builds(sp.Mul, e, e)
-    | st.builds(lambda b, k: (b + x**2) ** k, e, st.sampled_from([-2, -1, 2, 3, a]))
-    | st.builds(lambda f, z: f(z + y**2), st.sampled_from([sp.atan, sp.log, g]), e),
+    lambda e: (
+        st.builds(sp.Add, e, e)
+        | st.builds(sp.Mul, e, e)
+        | st.builds(lambda b, k: (b + x**2) ** k, e, st.sampled_from([-2, -1, 2, 3, a]))
+        | st.builds(lambda f, z: f(z + y**2), st.sampled_from([sp.atan, sp.log, g]), e)
+    ),
     max_leaves=8,
 )
 
@@ -89,18 +94,36 @@ ARGUMENTS = dict.fromkeys(WHOLE_FIRST.split(), (3, "2/5")) | {
 
 @pytest.mark.parametrize(("name", "count"), sorted(set(FUNCTIONS) - {("delta", 1)}))
 def test_a_function_has_the_same_value_on_both_sides(maxima, name, count):
-    values = [sp.Rational(c) if isinstance(c, str) else sp.S(c) for c in ARGUMENTS.get(name, ("2/5", "7/10", "3/10")[:count])]
+    values = [
+        sp.Rational(c) if isinstance(c, str) else sp.S(c)
+        for c in ARGUMENTS.get(name, ("2/5", "7/10", "3/10")[:count])
+    ]
     symbols = sp.symbols(f"z:{count}")
     e, point = FUNCTIONS[name, count](*symbols), list(zip(symbols, values))
-    arguments = ",".join(to_maxima(c if c.is_Integer or name in WHOLE_FIRST else c.evalf()) for c in values)
+    arguments = ",".join(
+        to_maxima(c if c.is_Integer or name in WHOLE_FIRST else c.evalf()) for c in values
+    )
     assert to_maxima(e).startswith(name + "(")
-    ours = e.subs(point).rewrite(sp.erf).rewrite(sp.erfinv) if "erf" in name and name != "erfi" else e.subs(point)
-    assert complex(maxima.eval(f"rectform(float({name}({arguments})))")) == pytest.approx(complex(ours), rel=1e-8)
+    ours = (
+        e.subs(point).rewrite(sp.erf).rewrite(sp.erfinv)
+        if "erf" in name and name != "erfi"
+        else e.subs(point)
+    )
+    assert complex(maxima.eval(f"rectform(float({name}({arguments})))")) == pytest.approx(
+        complex(ours), rel=1e-8
+    )
 
 
 @pytest.mark.parametrize(
     "e",
-    [sp.polylog(2, x), sp.polygamma(1, x), sp.elliptic_pi(x, x / 2), sp.LambertW(-x / 2, -1), sp.Heaviside(x - 0.25), sp.cbrt(-8) * x],
+    [
+        sp.polylog(2, x),
+        sp.polygamma(1, x),
+        sp.elliptic_pi(x, x / 2),
+        sp.LambertW(-x / 2, -1),
+        sp.Heaviside(x - 0.25),
+        sp.cbrt(-8) * x,
+    ],
     ids=label,
 )
 def test_other_conventions_have_the_same_value(maxima, e):
@@ -146,7 +169,17 @@ def test_from_maxima_is_strict_about_e():
 
 def test_names_run_nothing(fresh, tmp_path):
     mark, pid = tmp_path / "ran", fresh.pid
-    for name in [f'system("touch {mark}")', "x$quit()", ":lisp (bye)", "quit", "do", "a\nb", '"', "\\", "/*"]:
+    for name in [
+        f'system("touch {mark}")',
+        "x$quit()",
+        ":lisp (bye)",
+        "quit",
+        "do",
+        "a\nb",
+        '"',
+        "\\",
+        "/*",
+    ]:
         e = sp.Symbol(name) + sp.Function(name)(x)
         assert fresh.call("expand", e) == fresh.eval(to_maxima(e)) == e
         f = sp.Symbol(name) * u(x).diff(x) * sp.exp(sp.Symbol(name) * u(x))

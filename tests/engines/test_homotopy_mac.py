@@ -15,7 +15,11 @@ from bridge.engines.maxima.find import find_maxima, lisp_directory
 from tests import strategies as draw
 from tests.support import N, forward, is_zero, n, x
 
-CALCULI = pytest.mark.parametrize(("over", "prefix", "variable"), [(x, "", x), (N, "discrete_", n)], ids=["derivative", "difference"])
+CALCULI = pytest.mark.parametrize(
+    ("over", "prefix", "variable"),
+    [(x, "", x), (N, "discrete_", n)],
+    ids=["derivative", "difference"],
+)
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +34,11 @@ def test_the_rtest_file_passes_in_plain_maxima_after_doctors_load_line(run, tmp_
     rtest = shutil.copy(lisp_directory() / "rtest_homotopy.mac", tmp_path)
     found = find_maxima()
     done = subprocess.run(
-        [found.executable, "--very-quiet", f"--batch-string={load} batch({to_maxima(rtest)}, test)$"],
+        [
+            found.executable,
+            "--very-quiet",
+            f"--batch-string={load} batch({to_maxima(rtest)}, test)$",
+        ],
         env=os.environ | found.environment,
         stdin=subprocess.DEVNULL,
         capture_output=True,
@@ -42,9 +50,15 @@ def test_the_rtest_file_passes_in_plain_maxima_after_doctors_load_line(run, tmp_
 @CALCULI
 @given(data=st.data())
 def test_euler_operators_and_integrands_agree(loaded, over, prefix, variable, data):
-    f = bridge.shift(data.draw(draw.general(over)), n, 1) if prefix else data.draw(draw.general(over))
+    f = (
+        bridge.shift(data.draw(draw.general(over)), n, 1)
+        if prefix
+        else data.draw(draw.general(over))
+    )
     for unknown, ours in bridge.homotopy_integrand(f, over).items():
-        assert is_zero(loaded.call(prefix + "homotopy_integrand", f, unknown, variable) - ours, over)
+        assert is_zero(
+            loaded.call(prefix + "homotopy_integrand", f, unknown, variable) - ours, over
+        )
         for order in range(3):
             theirs = loaded.call(prefix + "euler_operator", f, unknown, variable, order)
             assert is_zero(theirs - bridge.euler(f, over, order)[unknown], over)

@@ -139,7 +139,9 @@ def test_a_megabyte_each_way(maxima):
 
 def test_eight_threads_each_get_their_own_reply(maxima):
     def work(i):
-        return maxima.call("expand", (x + i) ** 2), bridge.antiderivative(f"{i}*u_x*cos(u)", x, engine=maxima)
+        return maxima.call("expand", (x + i) ** 2), bridge.antiderivative(
+            f"{i}*u_x*cos(u)", x, engine=maxima
+        )
 
     with ThreadPoolExecutor(8) as pool:
         results = list(pool.map(work, range(200)))
@@ -177,7 +179,9 @@ def test_ten_thousand_calls_leave_the_memory_flat(fresh):
     def after(first, last):
         for i in range(first, last):
             c = sp.Symbol(f"c{i % 50}", positive=True)
-            assert fresh.call("integrate", c * x ** (i % 7), x) == c * x ** (i % 7 + 1) / (i % 7 + 1)
+            assert fresh.call("integrate", c * x ** (i % 7), x) == c * x ** (i % 7 + 1) / (
+                i % 7 + 1
+            )
         return [psutil.Process(pid).memory_info().rss for pid in (fresh.pid, os.getpid())]
 
     before = after(0, 1000)

@@ -122,7 +122,7 @@ class Encoder:
 
     def _expr(self, e: Any) -> tuple[str, int]:
         if e.is_Add:
-            terms = [self._print(term, _SUM) for term in e.args]
+            terms = [self._print(term, _SUM) for term in sorted(e.args, key=lambda t: t.is_Number)]
             return "".join(t if t[0] == "-" else "+" + t for t in terms).lstrip("+"), _SUM
         if isinstance(e, sp.Symbol) and e.is_commutative:
             return self._name(e), _ATOM
@@ -159,7 +159,10 @@ class Encoder:
             # Maxima takes the real root of a negative number, and SymPy the principal one.
             phase = self.encode(sp.I * sp.pi * exponent)
             return f"({self.encode((-base) ** exponent)}*exp({phase}))", _ATOM
-        return f"{self._print(base, _ATOM)}^{self._print(exponent, _ATOM)}", _POWER
+        text = self._print(base, _ATOM)
+        # Without brackets, the text notation would read these two as the exponential function.
+        text = f"({text})" if text in ("e", "E") else text
+        return f"{text}^{self._print(exponent, _ATOM)}", _POWER
 
     def _application(self, e: Any) -> str:
         function, args = e.func, e.args
