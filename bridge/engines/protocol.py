@@ -34,6 +34,9 @@ class Engine(Protocol):
     def integrate(self, integrands: Sequence[Any], variable: Any, method: str) -> list[Reply]:
         """An antiderivative of each integrand, by one of ``methods``."""
 
+    def moments(self, exponents: Sequence[int], variable: Any) -> list[Reply]:
+        """The integral of each power of ``variable`` from 0 to 1."""
+
     def sum(self, term: Any, variable: Any) -> list[Reply]:
         """Candidates for an antidifference of ``term``."""
 

@@ -33,6 +33,13 @@ class SympyEngine:
             for f in integrands
         ]
 
+    def moments(self, exponents: Sequence[int], variable: Any) -> list[Reply]:
+        replies = self.integrate([variable**k for k in exponents], variable, "plain")
+        return [
+            Reply(r.value and r.value.subs(variable, 1) - r.value.subs(variable, 0), r.code)
+            for r in replies
+        ]
+
     def sum(self, term: Any, variable: Any) -> list[Reply]:
         k = sp.Dummy("k", integer=True)
         total = sp.Sum(term.xreplace({variable: k}), (k, 1, variable - 1))

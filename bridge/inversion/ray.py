@@ -66,12 +66,13 @@ def _weights(work: Workspace, degrees: Sequence[int]) -> list[Element]:
         return []
     ring, lam = work.ring, work.ring.scale
     weights = []
-    for entry in work.integrate([lam.element ** (d - 1) for d in degrees], lam, "plain"):
-        if entry is None or ring.partial(entry.value, lam) != entry.integrand:
-            raise VerificationError(f"{work.engine.name} gave no correct integral of a power of λ")
-        work.log.append(entry)
-        ends = [Element(ring, entry.value.poly.subs({ring.position(lam): end})) for end in (1, 0)]
-        weights.append(ends[0] - ends[1])
+    for d, reply in zip(degrees, work.engine.moments([d - 1 for d in degrees], lam.expr)):
+        if reply.value is None:
+            raise VerificationError(f"{work.engine.name} gave no integral of a power of λ")
+        weights.append(ring.read(reply.value))
+        integrand = ring.monomial(((lam.index, d - 1),))
+        value = integrand * lam.element * weights[-1]
+        work.log.append(Entry(integrand, lam, value, work.engine.name, reply))
     return weights
 
 

@@ -2,41 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from functools import cmp_to_key
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.core.basic import ordering_of_classes
 
-_canonical = cmp_to_key(sp.Basic.compare)
+_CLASSES = {name: i for i, name in enumerate(ordering_of_classes)}
 
 
-def assemble(rows: Iterable[Sequence[Any]]) -> Any:
+class _Keys:
+    """Sort keys for the order of ``Basic.compare``, which is slow pair by pair."""
+
+    def __init__(self) -> None:
+        self._known: dict[int, tuple[Any, Any]] = {}
+
+    def __call__(self, e: Any) -> Any:
+        if not isinstance(e, sp.Basic):
+            return self(sp.Basic(*e)) if isinstance(e, frozenset) else e
+        if id(e) not in self._known:
+            content = e._hashable_content()
+            # The expression is kept too, so that its id stays its own.
+            self._known[id(e)] = (*_class_key(e), len(content), *map(self, content)), e
+        return self._known[id(e)][0]
+
+
+def _class_key(e: Any) -> tuple[int, str]:
+    name = type(e).__name__
+    return _CLASSES.get(name, len(_CLASSES)), name
+
+
+def _unevaluated(kind: Any, args: Iterable[Any]) -> Any:
+    e = sp.Expr.__new__(kind, *args)
+    e.is_commutative = True
+    return e
+
+
+def plain_power(base: Any, exponent: int) -> Any:
+    """``base**exponent``, for a base about which SymPy has no rule."""
+    return base if exponent == 1 else _unevaluated(sp.Pow, (base, sp.Integer(exponent)))
+
+
+def assemble(rows: Iterable[Sequence[Hashable]], factors: Mapping[Any, Any]) -> Any:
     """The sum of the products ``rows``, equal to what ``Add`` and ``Mul`` would return.
 
-    The caller sees to it that nothing would combine: no two rows differ only in their number,
-    which comes first and is not 1, and no two factors of a row share a base.
+    A row lists keys of ``factors``. The caller sees to it that nothing would combine: no two
+    rows differ only in their number, which is not 1, and no two factors of a row share a base.
     """
-    rows = list(rows)
-    by_id = {id(factor): factor for row in rows if len(row) > 1 for factor in row}
-    ranks = {factor: i for i, factor in enumerate(sorted(set(by_id.values()), key=_canonical))}
-    rank = {key: ranks[factor] for key, factor in by_id.items()}
-    ordered = list(ranks)
-    keys, singles, number = [], [], []
-    for row in rows:
-        if len(row) > 1:
-            first = 1 if row[0].is_Number else 0
-            indices = [rank[id(factor)] for factor in row]
-            keys.append((len(row), *indices[:first], *sorted(indices[first:])))
-        elif row and not row[0].is_Number:
-            singles.append(row[0])
-        else:
-            number = [row[0] if row else sp.S.One]
-    keys.sort()
-    products = [sp.Mul._from_args([ordered[i] for i in key[1:]], True) for key in keys]
+    key = _Keys()
+    order = sorted(factors, key=lambda name: key(factors[name]))
+    rank = {name: i for i, name in enumerate(order)}.__getitem__
+    factor = [factors[name] for name in order].__getitem__
+    # A number sorts before any other factor, which is where a product keeps it.
+    ranked = [sorted(map(rank, row)) for row in rows]
+    ranked.sort()
+    ranked.sort(key=len)
+    lone = [factor(row[0]) if row else sp.S.One for row in ranked if len(row) < 2]
+    products = [_unevaluated(sp.Mul, map(factor, row)) for row in ranked[len(lone) :]]
+    number, lone = [e for e in lone if e.is_Number], [e for e in lone if not e.is_Number]
     # Terms are ordered by class first, so the products stand together.
-    terms = sorted(singles + products[:1], key=_canonical)
-    if products:
-        place = next(i for i, term in enumerate(terms) if term is products[0])
-        terms[place : place + 1] = products
-    return sp.Add._from_args(number + terms, True)
+    before = sum(_class_key(e) < (_CLASSES["Mul"], "") for e in lone)
+    return sp.Add._from_args([*number, *lone[:before], *products, *lone[before:]], True)

@@ -20,6 +20,7 @@ from bridge.jet.powers import Power, merged_powers
 from bridge.jet.ring import Element, Generator, Monomial, Terms
 
 _STEPS, _DEPTH = 250, 12
+_SHORT = 10
 _LONGEST_SEARCHED = 400
 _LONGEST_FACTORED = 5000
 
@@ -36,7 +37,7 @@ def concise(f: Element, drop_constant: bool = False) -> Written:
     if drop_constant:
         f -= f.without(filter(ring.varies, f.generators))
     polynomial = not any(g.operands for g in f.generators)
-    if not _worth_a_search(f, polynomial):
+    if not _worth_a_search(f, polynomial or (len(f) > _SHORT and all(map(_is_wave, f.generators)))):
         return Written(ring.write(f), 8 * len(f))
     search = _Search()
     plain, best = search.expanded(f), search.best(f, drop_constant)
@@ -45,6 +46,14 @@ def concise(f: Element, drop_constant: bool = False) -> Written:
     if plain.size <= (1.6 * best.size + 2 if polynomial else 1.15 * best.size):
         return Written(ring.write(f) if polynomial else plain.expr, plain.size)
     return Written(best.expr, best.size)
+
+
+def _is_wave(g: Generator) -> bool:
+    """Whether ``g`` is a leaf, or its sine, cosine or exponential."""
+    simple = getattr(g, "function", None) in (sp.sin, sp.cos) or (
+        isinstance(g, Power) and g.base is None
+    )
+    return not g.operands or (simple and len(g.below) == 2 and len(g.operands[0]) == 1)
 
 
 def _worth_a_search(f: Element, polynomial: bool) -> bool:
@@ -60,7 +69,7 @@ def _worth_a_search(f: Element, polynomial: bool) -> bool:
     codes = [sum(k << 20 * i for i, k in monomial) for monomial in f.terms()]
     steps = [a - b for a, b in pairwise(codes)]
     if len(f) > 30:
-        return len(set(steps)) < 0.6 * len(steps)
+        return len(set(steps)) < (0.6 if len(f) < 200 else 0.15) * len(steps)
     steps += [a - b for i, a in enumerate(codes) for b in codes[i + 2 :]]
     return len(steps) - len(set(steps)) >= len(f) // 3
 

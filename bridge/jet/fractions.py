@@ -11,11 +11,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq
 from flint.utils.flint_exceptions import DomainError
 
 from bridge.jet.maps import ChainRule, Substitution
-from bridge.jet.ring import Element, Generator
+from bridge.jet.ring import Element, Generator, numbered_context
 
 if TYPE_CHECKING:
     from bridge.jet.numeric import Point
@@ -184,9 +184,8 @@ def divided(f: Element, d: Element, first: Sequence[Generator]) -> tuple[Element
     ring = f.ring
     leading = [f"g{g.index}" for g in first]
     others = [f"g{g.index}" for g in {*f.generators, *d.generators} if g not in first]
-    # Numbered names, so that FLINT's cache of contexts stays small.
     names = leading + sorted(others)
-    context = fmpq_mpoly_ctx.get(("h", len(names)), "lex")
+    context = numbered_context(len(names))
     there = {name: i for i, name in enumerate(names)}
     back = dict(enumerate(names))
     above, below = (e.poly.project_to_context(context, mapping=there) for e in (f, d))

@@ -67,6 +67,9 @@ def replaced(f: Element, images: Mapping[Generator, Element]) -> Element:
     images = {g: images[g] for g in f.generators if g in images and images[g] != g.element}
     if not images:
         return f
+    others = {g: image.generators[0] for g, image in images.items() if image.generators}
+    if all(g in others and others[g].element == image for g, image in images.items()):
+        return ring.renamed(f, others)
     for generator, image in images.items():
         if len(image) > 1 or image.constant is not None:
             image ** f.degree(generator)  # Raises if the expansion is past the limits.

@@ -98,6 +98,11 @@ class PolynomialJet(Ring):
         return self._rules[symbol]
 
     def differentiate(self, f: Element, symbol: Any, times: int = 1) -> Element:
+        if len(f) == 1 and not self.jet.discrete and symbol in self.jet.variables:
+            for g in f.generators:  # A lone coordinate needs none of those on the way.
+                if isinstance(g, JetLeaf) and g.element == f:
+                    axis = self.jet.variables.index(symbol)
+                    return self.coordinate(g.coordinate.moved(axis, times))
         rule = self.total_rule(symbol)
         for _ in range(times):
             f = rule(f)

@@ -53,21 +53,25 @@ class Reader:
         return found
 
     def _sum(self, terms: Any) -> Element:
-        ring, known = self._ring, self.known
-        rows = [
-            [known.get(f) or self.read(f) for f in (term.args if term.is_Mul else (term,))]
-            for term in terms
-        ]
-
-        def product(row: list[Element]) -> Any:
-            poly = row[0].poly
-            for factor in row[1:]:
-                if len(factor) > 1:
-                    return ring.product(row).poly
-                poly = poly * factor.poly
-            return poly
-
-        return ring.reduced(ring.add(map(product, rows)))
+        ring = self._ring
+        texts: dict[int, str] = {}
+        plain, others = [], []
+        for term in terms:
+            factors = term._args if term.is_Mul else (term,)
+            try:
+                plain.append("*".join(map(texts.__getitem__, map(id, factors))))
+                continue
+            except KeyError:
+                pass
+            # By id, because comparing two equal copies of a factor is slow.
+            for factor in factors:
+                if id(factor) not in texts and len(value := self.read(factor)) == 1:
+                    texts[id(factor)] = value.key
+            if all(id(factor) in texts for factor in factors):
+                plain.append("*".join(texts[id(factor)] for factor in factors))
+            else:
+                others.append(ring.product(map(self.read, factors)))
+        return ring.reduced(ring.sum(others).poly + ring.parse(plain))
 
     def _factor(self, e: Any) -> Element:
         ring = self._ring
@@ -139,7 +143,7 @@ class Reader:
         if len(e.variable_count) == 1 and isinstance(e.expr, AppliedUndef) and len(value) == 1:
             # The caller's own object will serve in the answer, and is slow to build again.
             for leaf in value.generators:
-                if isinstance(leaf, JetLeaf) and e.variables[0] in e.expr.args:
+                if isinstance(leaf, JetLeaf) and e.variable_count[0][0] in e.expr.args:
                     vars(leaf).setdefault("expr", e)
         return value
 

@@ -9,11 +9,11 @@ the relations between kernels, which is the work of `bridge.jet.zero`.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from bridge import limits
 
@@ -42,7 +42,9 @@ class Generator:
 
     @cached_property
     def element(self) -> Element:
-        return Element(self.ring, self.ring.context.gen(self.ring.position(self)))
+        element = Element(self.ring, self.ring.context.gen(self.ring.position(self)))
+        element._generators = (self,)
+        return element
 
     @cached_property
     def below(self) -> frozenset[Generator]:
@@ -70,6 +72,11 @@ def _context(size: int) -> Any:
     return fmpq_mpoly_ctx.get(tuple(f"g{i}" for i in reversed(range(size))), "lex")
 
 
+def numbered_context(size: int) -> Any:
+    """A scratch context, with names that keep FLINT's cache of contexts small."""
+    return fmpq_mpoly_ctx.get(("h", size), "lex")
+
+
 class _Factors(dict[str, tuple[int, int]]):
     def __missing__(self, text: str) -> tuple[int, int]:
         index, _, exponent = text[1:].partition("^")
@@ -80,12 +87,14 @@ class _Factors(dict[str, tuple[int, int]]):
 
 
 _factor = _Factors().__getitem__
+_text = "g%d^%d".__mod__
+_CHUNK = 48
 
 
 class Ring:
     def __init__(self) -> None:
         self.generators: list[Generator] = []
-        self.size = 16
+        self.size = 24
         self.context = _context(self.size)
         self._by_key: dict[Hashable, Any] = {}
         self._roots: list[tuple[Generator, Element]] = []
@@ -154,16 +163,25 @@ class Ring:
         return math.prod(elements, start=self.one)
 
     def from_terms(self, terms: Mapping[Monomial, Any]) -> Element:
-        gens, one = self.context.gens()[::-1] if len(terms) > 3 else None, self.one.poly
+        return Element(
+            self, self.parse(["*".join([str(c), *map(_text, m)]) for m, c in terms.items()])
+        )
 
-        def term(monomial: Monomial, coefficient: Any) -> Any:
-            poly = one * coefficient
-            for index, exponent in monomial:
-                gen = gens[index] if gens else self.generators[index].element.poly
-                poly *= gen if exponent == 1 else gen**exponent
-            return poly
+    def parse(self, terms: Sequence[str]) -> Any:
+        """The sum of terms in FLINT's own text, which it reads faster than Python multiplies.
 
-        return Element(self, self.add(term(*item) for item in terms.items()))
+        A few at a time, because its parser is quadratic.
+        """
+        chunks = ("+".join(terms[i : i + _CHUNK]) for i in range(0, len(terms), _CHUNK))
+        return self.add(fmpq_mpoly(chunk, self.context) for chunk in chunks)
+
+    def renamed(self, f: Element, images: Mapping[Generator, Generator]) -> Element:
+        """``f`` with one generator for another, several times faster than composing."""
+        there = {self.position(g): self.position(images.get(g, g)) for g in f.generators}
+        # FLINT applies a mapping only between two contexts.
+        moved = f.poly.project_to_context(numbered_context(self.size), mapping=there)
+        same = dict(enumerate(range(self.size)))
+        return self.reduced(moved.project_to_context(self.context, mapping=same))
 
     def monomial(self, monomial: Monomial) -> Element:
         return self.from_terms({monomial: 1})
@@ -204,8 +222,13 @@ class Element:
     def poly(self) -> Any:
         """The FLINT polynomial in the ring's context, which a new generator may replace."""
         if self._size != self.ring.size:
-            self._poly = self._poly.project_to_context(self.ring.context)
-            self._size = self.ring.size
+            ring, grown = self.ring, self.ring.size - self._size
+            if self._generators and self._generators[0].element is self:
+                self._poly = ring.context.gen(ring.position(self._generators[0]))
+            else:
+                moved = dict(enumerate(range(grown, ring.size)))
+                self._poly = self._poly.project_to_context(ring.context, mapping=moved)
+            self._size = ring.size
         return self._poly
 
     @property

@@ -103,12 +103,14 @@ class Jet:
         base, place = application, self.origin
         if self.discrete:
             (n,) = self.variables
-            offset = moving[0] - n
+            number, rest = moving[0].as_coeff_Add()
+            offset = number if rest == n else moving[0] - n
             regular = len(moving) == 1 and not offset.has(n)
             if regular and offset != 0:
-                steps = int(sp.floor(offset.as_coeff_Add()[0]))
+                steps = number.p if number.is_Integer else int(sp.floor(number))
                 limits.require("a shift", abs(steps), limits.SHIFT)
-                base, place = application.xreplace({moving[0]: moving[0] - steps}), (steps,)
+                origin = rest if number.is_Integer else moving[0] - steps
+                base, place = application.xreplace({moving[0]: origin}), (steps,)
         else:
             regular = len(moving) == len(self.variables) and set(moving) == set(self.variables)
         if not regular:
@@ -164,9 +166,11 @@ class Jet:
         elif place[0]:
             (n,) = self.variables
             base = base.xreplace({n: n + place[0]})
-        if len(counts) > 1:
-            counts = sp.Derivative._sort_variable_count(counts)
-        return sp.Derivative(base, *counts) if counts else base
+        if not counts:
+            return base
+        # As diff would build it, without its slow search for variables that depend on others.
+        counts.sort(key=lambda pair: pair[0].sort_key())
+        return sp.Expr.__new__(sp.Derivative, base, *(sp.Tuple(*pair) for pair in counts))
 
 
 def name_of(application: Any) -> str:

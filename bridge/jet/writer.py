@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from bridge.jet.assemble import assemble
+from bridge.jet.assemble import assemble, plain_power
 from bridge.jet.fractions import Inverse
 from bridge.jet.kernels import Applied, Arbitrary
 from bridge.jet.leaves import Atom, JetLeaf
@@ -30,18 +30,19 @@ class Writer:
         terms = f.terms()
         if not all(map(self._is_plain, f.generators)):
             return sp.Add(*(sp.Mul(rational(c), *self._merged(m)) for m, c in terms.items()))
-        known, numbers = self._factors, {}
-        for monomial in terms:
-            for factor in monomial:
-                if factor not in known:
-                    known[factor] = self._ring.generators[factor[0]].expr ** factor[1]
+        factors: dict[Any, Any] = {}
+        for factor in {factor for monomial in terms for factor in monomial}:
+            if factor not in self._factors:
+                g, k = self._ring.generators[factor[0]], factor[1]
+                simple = isinstance(g, JetLeaf | Atom)
+                self._factors[factor] = plain_power(g.expr, k) if simple else g.expr**k
+            factors[factor] = self._factors[factor]
         rows = []
         for monomial, c in terms.items():
-            key = int(c.p), int(c.q)
-            if key not in numbers:
-                numbers[key] = [] if c == 1 else [sp.Rational(*key)]
-            rows.append(numbers[key] + [known[factor] for factor in monomial])
-        return assemble(rows)
+            if (number := str(c)) not in factors and number != "1":
+                factors[number] = rational(c)
+            rows.append(monomial if number == "1" else (number, *monomial))
+        return assemble(rows, factors)
 
     def _merged(self, monomial: Monomial) -> list[Any]:
         powers, others = merged_powers(self._ring.generators, monomial)

@@ -94,7 +94,7 @@ def test_the_users_own_candidates():
     assert densities(search(TODA, N, 1, 0, candidates=["log(v(n))"])) == ["u(n)", "log(v(n))"]
     sine_gordon = ["u_t = v", "v_t = u_xx - sin(u)"]
     found = densities(search(sine_gordon, x, 2, 1, candidates="cos(u)"))
-    assert found == ["u_x*v", "u_x^2 + v^2 - 2*cos(u)"]
+    assert found == ["u*v_x", "u_x^2 + v^2 - 2*cos(u)"]
 
 
 def test_zakharov_kuznetsov():

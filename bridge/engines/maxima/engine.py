@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -45,6 +46,16 @@ class MaximaEngine:
             return [Reply(None) for _ in integrands]
         return self._run(codes, encoder, positive)
 
+    def moments(self, exponents: Sequence[int], variable: Any) -> list[Reply]:
+        # The ends are taken in Maxima, so that SymPy has only numbers to build.
+        encoder = Encoder(generated=True)
+        z, listed = encoder.encode(variable), ",".join(map(str, exponents))
+        code = f"subst(1,{z},hbG:integrate({z}^hbk,{z}))-subst(0,{z},hbG)"
+        tree = self._request(f"bridge_try(block([hbG],makelist({code},hbk,[{listed}])))$")
+        values = decode(tree[1]) if tree and tree[1:] else [None] * len(exponents)
+        shown = (f"integrate({z}^{k},{z})" for k in exponents)
+        return [Reply(v, partial(encoder.restore_names, code)) for v, code in zip(values, shown)]
+
     def sum(self, term: Any, variable: Any) -> list[Reply]:
         encoder, k = Encoder(generated=True), sp.Dummy("k")
         try:
@@ -69,15 +80,16 @@ class MaximaEngine:
     ) -> list[Reply]:
         """One round trip. An item that fails, or cannot be translated, has no value."""
         batch = ",".join(f"bridge_try({code})" for code in codes)
-        request = encoder.under_assumptions(f"[{batch}]", positive) + "$"
-        tree = attempt(
-            lambda seconds: self._session._request(
-                request, generic=True, timeout=min(seconds, self._session.timeout)
-            ),
-            patience,
-        )
+        tree = self._request(encoder.under_assumptions(f"[{batch}]", positive) + "$", patience)
         items = tree[1:] if tree else [["mlist"]] * len(codes)
         return [self._reply(item, code, encoder) for item, code in zip(items, codes, strict=True)]
+
+    def _request(self, code: str, patience: float | None = None) -> Any:
+        def ask(seconds: float) -> Any:
+            timeout = min(seconds, self._session.timeout)
+            return self._session._request(code, generic=True, timeout=timeout)
+
+        return attempt(ask, patience)
 
     def _reply(self, item: list[Any], code: str, encoder: Encoder) -> Reply:
         try:
