@@ -57,7 +57,7 @@ def against_peers(sizes: Sequence[int], limit: float, results: Results) -> Rows:
 
 
 def _command(*args: str) -> tuple[str, float, float]:
-    """Output, seconds and peak megabytes. A small process starts it, or it would inherit our peak."""
+    """Output, seconds and peak megabytes. Started from here, it would inherit our peak."""
     watcher = (
         "import resource, subprocess, sys, time; t = time.perf_counter();"
         "subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL);"

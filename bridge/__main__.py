@@ -1,6 +1,6 @@
 """``python -m bridge`` is the ``homotopy`` command."""
 
-from bridge.cli.main import main
+from bridge.cli.main import program
 
 if __name__ == "__main__":
-    main()
+    program()

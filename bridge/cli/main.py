@@ -6,6 +6,7 @@ start Maxima first, so that it loads while SymPy does.
 
 from __future__ import annotations
 
+import gc
 import os
 import re
 import sys
@@ -277,6 +278,15 @@ def _status(args: list[str] | None) -> int:
     except Exception as error:
         notice(f"homotopy: {as_bridge_error(error)}")
         return exit_status(error)
+
+
+def program() -> None:
+    """`main` in a process of its own, which has little garbage and no reason to tidy up."""
+    gc.set_threshold(200_000, 20, 100)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(args: list[str] | None = None) -> None:

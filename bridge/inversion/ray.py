@@ -67,9 +67,9 @@ def _weights(work: Workspace, degrees: Sequence[int]) -> list[Element]:
     ring, lam = work.ring, work.ring.scale
     weights = []
     for d, reply in zip(degrees, work.engine.moments([d - 1 for d in degrees], lam.expr)):
-        if reply.value is None:
-            raise VerificationError(f"{work.engine.name} gave no integral of a power of λ")
-        weights.append(ring.read(reply.value))
+        weights.append(ring.zero if reply.value is None else ring.read(reply.value))
+        if weights[-1] * d != 1:
+            raise VerificationError(f"a λ-integral from {work.engine.name} failed the check")
         integrand = ring.monomial(((lam.index, d - 1),))
         value = integrand * lam.element * weights[-1]
         work.log.append(Entry(integrand, lam, value, work.engine.name, reply))

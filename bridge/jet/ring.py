@@ -225,6 +225,8 @@ class Element:
             ring, grown = self.ring, self.ring.size - self._size
             if self._generators and self._generators[0].element is self:
                 self._poly = ring.context.gen(ring.position(self._generators[0]))
+            elif ring.size > 48 and self._poly:  # Projecting is quadratic in the generators.
+                self._poly = ring.parse(self.key.replace(" - ", " + -").split(" + "))
             else:
                 moved = dict(enumerate(range(grown, ring.size)))
                 self._poly = self._poly.project_to_context(ring.context, mapping=moved)

@@ -24,6 +24,7 @@ class Builder:
     def __init__(self, source: Source, names: Names, raw: bool = False) -> None:
         self._source, self._names, self._raw = source, names, raw
         self._known: dict[Any, Any] = {}
+        self._by_node: dict[int, tuple[Any, Node]] = {}
         self._depth = 0
 
     def whole(self) -> Any:
@@ -38,6 +39,12 @@ class Builder:
         return self.value(node)
 
     def value(self, node: Node) -> Any:
+        if id(node) not in self._by_node:
+            # The node is kept too, so that its id stays its own.
+            self._by_node[id(node)] = self._value(node), node
+        return self._by_node[id(node)][0]
+
+    def _value(self, node: Node) -> Any:
         key = _key(node)
         if (found := self._known.get(key)) is not None:
             return found

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, Transformer, v_args
 
-from bridge import parsing
+from bridge import limits, parsing
 from bridge.errors import ParseError
 
 _PLAIN = str.maketrans(
@@ -23,6 +23,11 @@ _PLAIN = str.maketrans(
 )
 _SUPERSCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _SUBSCRIPTS = str.maketrans("₊₋₀₁₂₃₄₅₆₇₈₉ₓₜₙ", "+-0123456789xtn")
+_LONG_TEXT = 2000
+_FACTOR = re.compile(
+    r"\s*+([-+*/])?\s*+(-)?"
+    r"((?:[0-9]+|[A-Za-z]\w*(?:\([-+\w, ]*\)|\[[-+\w ]*\])?)(?:(?:\^|\*\*)[0-9]+)?)"
+)
 
 
 class Node(NamedTuple):
@@ -34,10 +39,17 @@ class Node(NamedTuple):
     children: tuple[Node, ...] = ()
 
     def walk(self) -> Iterator[Node]:
-        pending = [self]
+        """Each node once, though a long sum shares those of its factors."""
+        pending, seen = [self], set()
         while pending:
-            yield (node := pending.pop())
-            pending += reversed(node.children)
+            if id(node := pending.pop()) not in seen:
+                seen.add(id(node))
+                yield node
+                pending += reversed(node.children)
+
+    def moved(self, offset: int) -> Node:
+        children = tuple(child.moved(offset) for child in self.children)
+        return Node(self.kind, self.start + offset, self.text, children)
 
 
 def _leaf(kind: str, token: Token, children: tuple[Node, ...] = ()) -> Node:
@@ -104,6 +116,39 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", transformer=_Nodes())
 
 
+def _flat_sum(text: str) -> Node | None:
+    """The tree of a long sum of plain products, with each distinct factor parsed once.
+
+    For any other text, or a faulty one, ``None``: the grammar then reads it whole.
+    """
+    known: dict[str, Node] = {}
+    signs: list[str] = []
+    terms: list[tuple[list[str], list[Node]]] = []
+    end = 0
+    while match := _FACTOR.match(text, end):
+        operator, minus, factor = match.groups("")
+        if factor not in known:
+            try:
+                known[factor] = parsing.run(_parser(), factor).moved(match.start(3))
+            except ParseError:
+                return None
+        if bool(terms) != bool(operator) and (terms or operator in "*/"):
+            return None
+        node = known[factor]
+        node = Node("signed", match.start(2), minus, (node,)) if minus else node
+        if operator in ("*", "/"):
+            terms[-1][0].append(operator)
+            terms[-1][1].append(node)
+        else:
+            signs.append(operator or "+")
+            terms.append((["*"], [node]))
+        end = match.end()
+    if len(terms) < 2 or text[end:].strip() not in ("", ";", "$"):
+        return None
+    products = (Node("product", row[0].start, "".join(ops), tuple(row)) for ops, row in terms)
+    return Node("sum", 0, "".join(signs), tuple(products))
+
+
 class Source(str):
     """Text that is parsed once, however often it is asked for its tree."""
 
@@ -115,7 +160,8 @@ class Source(str):
 
     @cached_property
     def tree(self) -> Node:
-        return parsing.run(_parser(), self.plain)
+        long = _LONG_TEXT < len(self.plain) <= limits.CHARACTERS
+        return (long and _flat_sum(self.plain)) or parsing.run(_parser(), self.plain)
 
     @cached_property
     def unraised(self) -> set[str]:

@@ -124,7 +124,8 @@ def descendants(process, count):
         children = psutil.Process(process.pid).children(recursive=True)
         return children if len(children) >= count else []
 
-    assert (children := eventually(found))
+    children = eventually(found)
+    assert children
     return children
 
 

@@ -50,7 +50,7 @@ def test_a_program_that_does_not_exist():
 
 
 def test_a_program_that_is_not_maxima(tmp_path):
-    with pytest.raises(bridge.MaximaError, match="ended before it answered.*broken install"):
+    with pytest.raises(bridge.MaximaError, match=r"ended before it answered.*broken install"):
         bridge.Maxima(program(tmp_path, "maxima", "echo broken install")).eval("1")
 
 

@@ -8,7 +8,7 @@ from bridge.engines.maxima.session import Maxima
 from bridge.engines.protocol import Reply
 from bridge.engines.reference import SympyEngine
 from bridge.inversion import invert
-from tests.support import N, PAPER, PAPER_ON_A_LATTICE, forward, is_zero, x, y
+from tests.support import PAPER, PAPER_ON_A_LATTICE, N, forward, is_zero, x, y
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_the_check_reads_the_very_expression_that_is_returned(monkeypatch):
 
 def test_the_command_reports_a_failed_check(corrupted, run):
     status, out, err = run("integrate", "u*u_x")
-    assert (status, out) == (3, "") and "no correct integral" in err
+    assert (status, out) == (3, "") and "failed the check" in err
 
 
 @pytest.mark.parametrize(

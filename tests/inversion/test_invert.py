@@ -5,7 +5,7 @@ import sympy as sp
 
 import bridge
 from bridge import parse
-from tests.support import N, PAPER, a, forward, g, invert, is_zero, n, p, t, u, v, x, y
+from tests.support import PAPER, N, a, forward, g, invert, is_zero, n, p, t, u, v, x, y
 
 engines = pytest.mark.parametrize("engine", ["maxima", "sympy"])
 

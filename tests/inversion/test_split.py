@@ -57,5 +57,5 @@ def test_an_exact_expression_plus_a_square_leaves_the_square(case):
     square = parse("u^2", over)
     assert bridge.split(f, over)[1] == 0
     F, R = bridge.split(f + square, over)
-    assert R == square
+    assert square == R
     assert is_zero(forward(F, over) - f, over)

@@ -8,7 +8,7 @@ from bridge import parse
 from bridge.jet.space import Jet
 from bridge.notation.printers import render
 from tests import strategies as draw
-from tests.support import N, PAPER, is_zero, variables_of, x, y
+from tests.support import PAPER, N, is_zero, variables_of, x, y
 
 styles = pytest.mark.parametrize("style", ["text", "maxima", "sympy"])
 

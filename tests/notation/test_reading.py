@@ -12,9 +12,18 @@ from tests.support import N, a, g, n, t, u, v, x, y
 
 U = u(x)
 SPELLINGS = [
-    (x, U.diff(x), "u_x; u_{x}; u'; u'(x); u′; diff(u(x),x); 'diff(u,x); Derivative(u(x), x); u_1x"),
-    (x, U.diff(x, 2), "u_xx; u_2x; u_{2x}; u_{xx}; u''; u''(x); diff(u(x),x,2); 'diff(u,x,2); Derivative(u(x), (x, 2)); diff(u,x,x)"),
-    ([x, y], u(x, y).diff(x, x, y), "u_2xy; u_xxy; u_xyx; u_y2x; u_{2xy}; diff(u,x,2,y,1); Derivative(u(x,y), (x,2), y)"),
+    (x, U.diff(x), "u_x; u_{x}; u'; u'(x); u′; diff(u(x),x); 'diff(u,x); Derivative(u(x), x)"),
+    (
+        x,
+        U.diff(x, 2),
+        "u_xx; u_2x; u_{2x}; u_{xx}; u''; u''(x); diff(u(x),x,2);"
+        " 'diff(u,x,2); Derivative(u(x), (x, 2)); diff(u,x,x)",
+    ),
+    (
+        [x, y],
+        u(x, y).diff(x, x, y),
+        "u_2xy; u_xxy; u_xyx; u_y2x; u_{2xy}; diff(u,x,2,y,1); Derivative(u(x,y), (x,2), y)",
+    ),
     (x, u(x, t).diff(x, t), "u_xt; u_tx; diff(u(x,t),x,1,t,1)"),
     (N, u(n + 1), "u(n+1); u[n+1]; u_{n+1}; u(1+n); u_{n + 1}; uₙ₊₁"),
     (N, u(n), "u; u_n; u(n); u[n]; u_{n}"),
@@ -22,10 +31,14 @@ SPELLINGS = [
     (x, -(U**2) / 2, "-u^2/2; −u²/2; -0.5*u**2; -5e-1 u^2; -(1/2)u^2"),
     (x, sp.exp(U), "exp(u); e^u; E**u; %e^u; exp u"),
     (x, sp.pi * sp.I, "%pi*%i; pi*%i; π sqrt(-1)"),
-    (x, 2 * U.diff(x) * U.diff(x, 2) * sp.cos(U) - U.diff(x) ** 3 * sp.sin(U), "2 u_x u_xx cos u − u_x³ sin u"),
+    (
+        x,
+        2 * U.diff(x) * U.diff(x, 2) * sp.cos(U) - U.diff(x) ** 3 * sp.sin(U),
+        "2 u_x u_xx cos u − u_x³ sin u",
+    ),
     (x, U ** (a**2), "u^a^2"),
     (x, g(U).diff(U), "g'(u); diff(g(u), u)"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(
@@ -53,7 +66,7 @@ def test_what_makes_a_name_an_unknown():
     "text", ["1/2u", "6uu_x", "sin u v", "u(u+1)", "e^u + e", "u_s + u", "e^2u", "sin^-1 u"]
 )
 def test_two_readings_are_both_named(text):
-    with pytest.raises(bridge.ParseError, match="two ways, as .* or as .*; "):
+    with pytest.raises(bridge.ParseError, match=r"two ways, as .* or as .*; "):
         parse(text, x)
 
 
@@ -98,7 +111,27 @@ def test_a_maxima_command_is_just_a_function(fresh):
     assert str(answer) == "quit(a)*sin(kill(all)*u(x))/kill(all)" and fresh.pid == pid
 
 
-WORDS = "u v u_x u_2x u' u(n+1) u[n] u_{n+1} x n t a e g 0 1 2 0.5 1e3 %i pi sin log sqrt abs gamma diff Derivative integrate sum at Subs"
+FLAT = "-3*u_x*v^2 + a*-u_2x**3/7 - sin(u)*g(v) + 2^3*e^2 - q(x)*u_x"
+
+
+@pytest.mark.parametrize("tail", ["", " + 2u", " - u^2^2", " + 1e3", " + (u)", " # the end", ";"])
+def test_a_long_sum_reads_as_its_parts_do(tail):
+    text = " + ".join([FLAT] * 100)
+    assert parse(text + tail, x) == 99 * parse(FLAT, x) + parse(FLAT + tail, x)
+
+
+@pytest.mark.parametrize(("tail", "at"), [(" + * u", 3), (" + u/0", 5), (" + u(n+1)", 3)])
+def test_an_error_in_a_long_sum_points_at_the_place(tail, at):
+    text = " + ".join([FLAT] * 100)
+    with pytest.raises(bridge.ParseError) as caught:
+        parse(text + tail, x)
+    assert caught.value.column == len(text) + at + 1
+
+
+WORDS = (
+    "u v u_x u_2x u' u(n+1) u[n] u_{n+1} x n t a e g 0 1 2 0.5 1e3 %i pi"
+    " sin log sqrt abs gamma diff Derivative integrate sum at Subs"
+)
 SIGNS = [*"+-*/^()[]{},='_;!² \n", "**"]
 soups = st.lists(st.sampled_from(WORDS.split() + SIGNS), max_size=12).map("".join)
 nests = st.recursive(
