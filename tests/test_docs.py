@@ -35,7 +35,9 @@ def test_command(run, command, shown):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.name)
 def test_python(page):
     text = "\n".join(blocks(page, "pycon"))
-    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0))
+    result = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+    )
     assert result.attempted and not result.failed
 
 

@@ -52,7 +52,13 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     for g in residual.below:
         if isinstance(g, Arbitrary):
             where[g.expr] = sp.Float(point.value(g.element).real, 15)
-    return Verdict(False, None, shown, dict(sorted(where.items(), key=lambda i: str(i[0]))), value)
+    return Verdict(
+        False,
+        None,
+        shown,
+        dict(sorted(where.items(), key=lambda i: (len(str(i[0])), str(i[0])))),
+        value,
+    )
 
 
 def _plain_point(f: Element) -> Point | None:

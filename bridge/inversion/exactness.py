@@ -9,10 +9,14 @@ from bridge.calculus.operators import euler_expressions, unknowns_in
 from bridge.errors import NotExactError
 from bridge.inversion.workspace import Workspace
 from bridge.jet import trigonometry
+from bridge.jet.concise import concise
 from bridge.jet.fractions import cancel
 from bridge.jet.ring import Element
 from bridge.jet.space import Unknown
 from bridge.notation.printers import brief
+
+# These expressions are many, and are shown on the way: they get a tenth of an answer's search.
+_STEPS = 25
 
 
 def written(f: Element) -> Any:
@@ -26,7 +30,7 @@ def written(f: Element) -> Any:
     if len(f) < 400 and trigonometry.has_relations(f):
         normal = trigonometry.pythagoras(trigonometry.expanded([f])[0])
         f = min(trigonometry.shortened(f), trigonometry.shortened(cancel(normal)), key=len)
-    return ring.write_concisely(f)
+    return concise(f, steps=_STEPS).expr
 
 
 def by_unknown(f: Element, values: Mapping[Unknown, Element]) -> dict[Any, Any]:

@@ -25,6 +25,7 @@ class SparseFlux:
         self._axes = range(len(ring.jet.variables))
         self._rules = [ring.total_rule(x) for x in ring.jet.variables]
         self._steps: dict[tuple[int, int], list[tuple[Monomial, Any]]] = {}
+        self._images: dict[Move, Terms] = {}
         self._lower: dict[tuple[int, int], Monomial | None] = {}
         kernels = related_kernels(g for f in known for g in f.below if g.operands)
         self._kernel_steps = [
@@ -45,6 +46,11 @@ class SparseFlux:
         return self._steps[axis, index]
 
     def image(self, move: Move) -> Terms:
+        if move not in self._images:
+            self._images[move] = self._image(move)
+        return self._images[move]
+
+    def _image(self, move: Move) -> Terms:
         axis, monomial = move
         ring, result = self._ring, Terms()
         for index, k in monomial:

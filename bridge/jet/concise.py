@@ -31,15 +31,15 @@ class Written:
     size: int
 
 
-def concise(f: Element, drop_constant: bool = False) -> Written:
-    """A polynomial stays expanded unless another form is far shorter."""
+def concise(f: Element, drop_constant: bool = False, steps: int = _STEPS) -> Written:
+    """A polynomial stays expanded unless another form is far shorter. ``steps`` is the budget."""
     ring = f.ring
     if drop_constant:
         f -= f.without(filter(ring.varies, f.generators))
     polynomial = not any(g.operands for g in f.generators)
     if not _worth_a_search(f, polynomial or (len(f) > _SHORT and all(map(_is_wave, f.generators)))):
         return Written(ring.write(f), 8 * len(f))
-    search = _Search()
+    search = _Search(steps)
     plain, best = search.expanded(f), search.best(f, drop_constant)
     if drop_constant:
         best = best.without_constant()
@@ -75,8 +75,8 @@ def _worth_a_search(f: Element, polynomial: bool) -> bool:
 
 
 class _Search:
-    def __init__(self) -> None:
-        self._steps, self._depth = _STEPS, 0
+    def __init__(self, steps: int) -> None:
+        self._steps, self._overdraft, self._depth = steps, -steps, 0
         self._found: dict[str, Form] = {}
         self._sizes: dict[Generator, int] = {}
 
@@ -95,7 +95,9 @@ class _Search:
         try:
             if form := self._factored(f):
                 yield form
-            for parts in _splits(f) if self._depth < _DEPTH and self._steps > -_STEPS else ():
+            for parts in (
+                _splits(f) if self._depth < _DEPTH and self._steps > self._overdraft else ()
+            ):
                 yield Form([term for part in parts for term in self.best(part).terms])
                 # Past the budget, only the most promising way is followed.
                 if self._steps <= 0 or len(f) > _LONGEST_SEARCHED:
@@ -111,7 +113,7 @@ class _Search:
     def _factored(self, f: Element) -> Form | None:
         ring = f.ring
         poles = [q for q in fractions.inverses(f) if not q.reciprocal]
-        if len(poles) > 4 or self._steps < -_STEPS or (poles and len(f) > 100):
+        if len(poles) > 4 or self._steps < self._overdraft or (poles and len(f) > 100):
             return None
         numerator, denominator = fractions.lowest_terms(f)
         if not numerator:

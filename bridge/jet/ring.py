@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -88,6 +89,7 @@ class _Factors(dict[str, tuple[int, int]]):
 
 _factor = _Factors().__getitem__
 _text = "g%d^%d".__mod__
+_exponent = itemgetter(1)
 _CHUNK = 48
 
 
@@ -197,7 +199,7 @@ class Ring:
                 exponents[index], exponents[other.index] = max(net, 0), max(-net, 0)
             elif exponents[index] < 0:
                 return None
-        return tuple(sorted((item for item in exponents.items() if item[1]), reverse=True))
+        return tuple(sorted(filter(_exponent, exponents.items()), reverse=True))
 
 
 def product_of(left: Any, right: Any) -> Any:
@@ -211,12 +213,13 @@ def product_of(left: Any, right: Any) -> Any:
 class Element:
     """An immutable polynomial. ``bool`` is false only for the zero polynomial."""
 
-    __slots__ = ("_generators", "_poly", "_size", "ring")
+    __slots__ = ("_generators", "_key", "_poly", "_size", "ring")
 
     def __init__(self, ring: Ring, poly: Any) -> None:
         self.ring: PolynomialJet = ring  # type: ignore[assignment]
         self._poly, self._size = poly, ring.size
         self._generators: tuple[Generator, ...] | None = None
+        self._key = ""
 
     @property
     def poly(self) -> Any:
@@ -226,7 +229,7 @@ class Element:
             if self._generators and self._generators[0].element is self:
                 self._poly = ring.context.gen(ring.position(self._generators[0]))
             elif ring.size > 48 and self._poly:  # Projecting is quadratic in the generators.
-                self._poly = ring.parse(self.key.replace(" - ", " + -").split(" + "))
+                self._poly = ring.parse(self._poly.str().replace(" - ", " + -").split(" + "))
             else:
                 moved = dict(enumerate(range(grown, ring.size)))
                 self._poly = self._poly.project_to_context(ring.context, mapping=moved)
@@ -249,7 +252,8 @@ class Element:
 
     @property
     def key(self) -> str:
-        return self._poly.str()
+        self._key = self._key or self._poly.str()
+        return self._key
 
     @property
     def constant(self) -> Any:
