@@ -52,12 +52,7 @@ def differential_algebra(w: Workload) -> Timed:
 
     ring = DifferentialRing(derivations=[x], blocks=[[u, v]])
 
-    def work() -> tuple[Any, ...]:
-        # f is the sum of the k-th derivatives of the k-th parts.
-        _, *parts = ring.integrate(w.f, x)
-        return (sp.Add(*(part.diff(x, k) if k else part for k, part in enumerate(parts))),)
-
-    return timed(work)
+    return timed(lambda: (ring.integrate(w.f, x, iterated=False)[1],))
 
 
 def fricas(w: Workload) -> Timed:

@@ -48,7 +48,7 @@ if TYPE_CHECKING:
         total,
     )
     from bridge.api.outcome import Outcome
-    from bridge.engines.maxima.encode import to_maxima
+    from bridge.api.translation import to_maxima
     from bridge.engines.maxima.session import Maxima
     from bridge.engines.maxima.syntax import from_maxima
     from bridge.inversion.claims import Verdict
@@ -83,7 +83,7 @@ _HOMES = {
         "shift",
         "total",
     ],
-    "engines.maxima.encode": ["to_maxima"],
+    "api.translation": ["to_maxima"],
     "engines.maxima.session": ["Maxima"],
     "engines.maxima.syntax": ["from_maxima"],
     "inversion.claims": ["Verdict"],

@@ -5,6 +5,7 @@ import re
 import shlex
 
 import pytest
+from sympy.core.symbol import Str
 
 import bridge
 from bridge import limits
@@ -42,7 +43,7 @@ def test_python(page):
 
 
 def test_plain_maxima(fresh):
-    fresh.call("load", str(lisp_directory() / "homotopy.mac"))
+    fresh.call("load", Str(str(lisp_directory() / "homotopy.mac")))
     (block,) = blocks(ROOT / "docs/maxima.md", "maxima")
     examples = re.findall(r"(.*;)\n/\* (.*) \*/", block)
     assert len(examples) == block.count(";")

@@ -76,7 +76,7 @@ def task_for(problem: Any, options: Task) -> Task | BridgeError:
     if problem.get("f") is None:
         return UnsupportedError('the problem has no "f"')
     task = replace(options, f=problem["f"], unknowns=problem.get("unknowns", options.unknowns))
-    variables = problem.get("variables")
+    variables = next((problem[k] for k in ("variables", "variable", "vars") if k in problem), None)
     if variables is None:
         return replace(task, over=problem.get("over", options.over))
     names = variables.replace(",", " ").split() if isinstance(variables, str) else variables

@@ -16,13 +16,16 @@ from bridge.errors import (
     BridgeError,
     BridgeWarning,
     NotExactError,
+    UnsupportedError,
     VerificationError,
     as_bridge_error,
 )
 from bridge.inversion import splitting
 from bridge.inversion.derivation import Derivation, conditions_of, derivation, unwrapped
 from bridge.inversion.invert import invert
+from bridge.jet.kernels import Arbitrary
 from bridge.jet.leaves import Atom
+from bridge.jet.ring import Element
 from bridge.jet.space import Jet
 from bridge.notation.printers import render
 from bridge.notation.tree import Source
@@ -103,6 +106,18 @@ def solve_quietly(task: Task) -> Outcome:
         return solve(task)
 
 
+def _doubt_the_variable(f: Element) -> None:
+    """Where nobody named the variable, ``u(k+1) - u(k)`` must not pass for a constant."""
+    ring = f.ring
+    symbols = sorted(g.expr.name for g in f.below if isinstance(g, Atom) and g.expr.is_Symbol)
+    if symbols and not any(map(ring.varies, f.generators)):
+        variables = ", ".join(map(str, ring.jet.variables))
+        message = f"the expression does not depend on {variables}; name the variable, as in --vars {symbols[0]}"
+        if any(isinstance(g, Arbitrary) for g in f.below):
+            raise UnsupportedError(message)
+        warnings.warn(message, BridgeWarning, stacklevel=2)
+
+
 def _solve(task: Task, progress: list[Outcome]) -> Outcome:
     f, over = Source(task.f) if type(task.f) is str else task.f, task.over
     if over is None:
@@ -115,6 +130,8 @@ def _solve(task: Task, progress: list[Outcome]) -> Outcome:
     def by(name: str | None) -> Outcome:
         problem = Problem([f], over, task.unknowns, raw=not task.steps)
         element = problem.read(problem.values[0])
+        if isinstance(f, str) and not task.variables and (task.over is None or task.default_over):
+            _doubt_the_variable(element)
         engine = shared_session(task.maxima) if task.maxima and name != "sympy" else name
         work, R = problem.workspace(engine), None
         progress.append(replace(described(problem), engine=work.engine.name))

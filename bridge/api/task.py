@@ -24,6 +24,7 @@ class Task:
     steps: bool = False
     cross_check: bool = False
     from_file: bool = False
+    default_over: bool = False
 
 
 def failure_record(error: BridgeError) -> dict[str, Any]:

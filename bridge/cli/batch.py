@@ -12,13 +12,15 @@ from typing import Any
 from bridge import deadline
 from bridge.api.many import in_order, task_for
 from bridge.api.task import Task, failure_record
-from bridge.cli.output import emit_json
+from bridge.cli.output import emit_json, notice
 from bridge.errors import BridgeError, ParseError, exit_status
 
 
 def run_batch(text: str, options: Task, jobs: int | None) -> int:
     """Returns the highest exit status of any line."""
     lines = dict(problems_in(text, options))
+    if not lines:
+        notice("homotopy: the file holds no problem")
     worst = 0
     with closing(in_order(_record, list(lines.values()), options, jobs)) as results:
         for line, result in zip(lines, results):

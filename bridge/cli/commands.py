@@ -33,7 +33,9 @@ def invert(command: str, task: Task, style: str) -> int:
         notice(f"homotopy: the variables are {', '.join(over)}; --vars sets others")
     else:
         over = names or ["x"]
-    outcome = solve(replace(task, f=f, over=over))
+    outcome = solve(replace(task, f=f, over=over, default_over=not names))
+    for name in sorted(set(task.unknowns or ()) - set(outcome.unknowns)) if outcome._jet else ():
+        notice(f"homotopy: the unknown {name} does not occur")
     if command == "div" and outcome.result is not None and len(over) == 1:
         outcome = replace(outcome, result=(outcome.result,))
     if style == "json":
@@ -87,11 +89,13 @@ def euler(task: Task, style: str, order: Sequence[int]) -> int:
     return 0
 
 
-def verify(task: Task, style: str, claims: Sequence[str]) -> int:
+def verify(task: Task, style: str, claims: Sequence[str], lattice: bool) -> int:
     f = Source(task.f)
     parts = [Source(part) for claim in claims for part in statements(claim)]
     several = len(parts) > 1 or (parts[0].tree.kind == "group" and len(parts[0].tree.children) > 1)
-    over = inferred([f, *parts], task.variables)
+    over = (
+        Lattice(list(task.variables) or "n") if lattice else inferred([f, *parts], task.variables)
+    )
     if isinstance(over, list) and not task.variables:
         count = len(parts) if len(parts) > 1 else len(parts[0].tree.children) if several else 1
         options = inferred([f, *parts], times=True), ["x", "y", "z"][:count]
@@ -111,6 +115,10 @@ def verify(task: Task, style: str, claims: Sequence[str]) -> int:
         emit(f"the claim is false\nresidual: {render(verdict.residual, jet, style)}")
         emit("at: " + (", ".join(f"{z} = {value}" for z, value in point.items()) or "every point"))
         emit(f"value: {render(verdict.value, jet)}")
+    if not verdict:
+        notice(f"homotopy: judged as a total {jet.description}; --vars and --lattice change that")
+        if "I" in described(problem).parameters:
+            notice("homotopy: I is a parameter here; the imaginary unit is %i")
     return 0 if verdict else 1
 
 

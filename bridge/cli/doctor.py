@@ -8,6 +8,7 @@ from typing import Any
 
 import bridge
 from bridge.cli.output import emit, emit_json
+from bridge.engines.maxima.encode import to_maxima
 from bridge.engines.maxima.find import find_maxima, lisp_directory
 from bridge.errors import BridgeError
 
@@ -35,7 +36,7 @@ def examine(executable: str | None, as_json: bool) -> int:
         report["problem"], status = str(error), 3
         steps = bridge.explain(_EXAMPLE, "x", engine="sympy")
         report["the paper's example"] = f"ok through {steps.engine}, check {steps.check}"
-    report["in plain Maxima"] = f"load({bridge.to_maxima(str(lisp_directory() / 'homotopy.mac'))})$"
+    report["in plain Maxima"] = f"load({to_maxima(str(lisp_directory() / 'homotopy.mac'))})$"
     if as_json:
         emit_json({"status": "error" if status else "ok"} | report)
     else:

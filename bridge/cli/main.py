@@ -205,9 +205,12 @@ def euler(order: str, **options: Any) -> int:
 @cli.command()
 @_expression
 @click.option("--claim", required=True, multiple=True, help="The claimed F; (F1, F2) for a flux.")
-def verify(claim: tuple[str, ...], **options: Any) -> int:
+@_flag("--lattice", "Judge it as a sum, though nothing is shifted.")
+def verify(claim: tuple[str, ...], lattice: bool, **options: Any) -> int:
     """Judge a claimed antiderivative, sum or flux of EXPRESSION."""
-    return _run(options, lambda commands, *rest: commands.verify(*rest, claim), engine=False)
+    return _run(
+        options, lambda commands, *rest: commands.verify(*rest, claim, lattice), engine=False
+    )
 
 
 @cli.command()

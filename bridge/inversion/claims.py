@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 import sympy as sp
 
 from bridge.calculus.operators import calculus_of
+from bridge.errors import BridgeWarning, UnsupportedError
 from bridge.inversion.exactness import written
+from bridge.inversion.jumps import without_jumps
 from bridge.jet.fractions import Inverse
 from bridge.jet.kernels import Arbitrary
 from bridge.jet.numeric import Point, Undefined
@@ -38,6 +41,11 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     ring = f.ring
     residual = calculus_of(ring).total(claim) - f
     if proof := vanishes(residual):
+        if not ring.jet.discrete and any(map(_jumps, claim, range(len(claim)))):
+            message = (
+                "the claim holds between the zeros of an absolute value or sign, and jumps there"
+            )
+            warnings.warn(message, BridgeWarning, stacklevel=2)
         return Verdict(True, proof, sp.S.Zero, {}, sp.S.Zero)
     shown = written(residual)
     residual = ring.read(shown)
@@ -59,6 +67,14 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
         dict(sorted(where.items(), key=lambda i: (len(str(i[0])), str(i[0])))),
         value,
     )
+
+
+def _jumps(F: Element, axis: int) -> bool:
+    try:
+        smooth = without_jumps(F, axis)
+    except UnsupportedError:
+        return False
+    return smooth is None or smooth != F
 
 
 def _plain_point(f: Element) -> Point | None:

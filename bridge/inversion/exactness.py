@@ -43,14 +43,10 @@ def by_unknown(f: Element, values: Mapping[Unknown, Element]) -> dict[Any, Any]:
 
 def not_exact(f: Element, euler: Mapping[Unknown, Element], cause: str = "") -> NotExactError:
     jet, shown = f.ring.jet, by_unknown(f, euler)
-    kind = (
-        "difference" if jet.discrete else "divergence" if len(jet.variables) > 1 else "derivative"
-    )
     lines = [f"  L_{brief(u, jet)} f = {brief(e, jet)}" for u, e in shown.items()]
     cause = cause or "its Euler expressions are not all zero"
-    variables = ", ".join(map(str, jet.variables))
     return NotExactError(
-        "\n".join([f"not exact: this is no total {kind} in {variables}, since {cause}", *lines]),
+        "\n".join([f"not exact: this is no total {jet.description}, since {cause}", *lines]),
         shown,
     )
 

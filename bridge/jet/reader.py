@@ -132,6 +132,10 @@ class Reader:
             if not count.is_Integer:
                 raise UnsupportedError(f"the order of {_brief(e)} is not a whole number")
             limits.require("the order of a derivative", int(count), limits.ORDER)
+            if not ring.leaves(value) and e.expr.free_symbols and not e.expr.has(variable):
+                raise UnsupportedError(
+                    f"{_brief(e)} is zero, since a symbol is a constant; write u(x) for an unknown"
+                )
             if variable.is_Symbol and not variable.is_Indexed:
                 value = ring.differentiate(value, variable, int(count))
                 continue

@@ -90,6 +90,13 @@ class Jet:
     def unknowns(self) -> list[Unknown]:
         return sorted(self._bases)
 
+    @property
+    def description(self) -> str:
+        """Such as ``derivative in x``."""
+        continuous = "divergence" if len(self.variables) > 1 else "derivative"
+        kind = "difference" if self.discrete else continuous
+        return f"{kind} in {', '.join(map(str, self.variables))}"
+
     def base(self, unknown: Unknown) -> Any:
         """``u(x)``, or ``Derivative(u(x, t), t)``."""
         return self.expression(Coordinate(unknown, self.origin))

@@ -104,6 +104,8 @@ class Builder:
 
     def _factors(self, node: Node) -> list[Any]:
         pairs = list(zip(node.text, node.children))
+        if "/" in node.text:
+            self._refuse_leibniz(pairs)
         if " " in node.text:
             pairs = juxtaposition.resolve(self._source, self._names, pairs)
         factors = []
@@ -113,6 +115,19 @@ class Builder:
                 raise self._source.error(child, "division by zero")
             factors.append(sp.Pow(factor, -1) if operator == "/" else factor)
         return factors
+
+    def _refuse_leibniz(self, pairs: list[tuple[str, Node]]) -> None:
+        for operator, node in pairs:
+            name = (node.children[0] if node.kind == "power" else node).text
+            if operator == "/" and name[:1] == "d" and name[1:] in vocabulary.USUAL_VARIABLES:
+                for _, top in pairs:
+                    if (
+                        top.kind == "name"
+                        and top.text[:1] == "d"
+                        and top.text[1:] in self._names.functions
+                    ):
+                        advice = f"write {top.text[1:]}_{name[1:]}, or rename the parameters"
+                        raise self._source.two_ways(top, "a derivative", "a quotient", advice)
 
     def _power(self, node: Node) -> Any:
         base, exponent = node.children
@@ -202,6 +217,14 @@ class Builder:
             return guarded.apply(function_of(node), *args)
         if spelling.base in vocabulary.ELEMENTARY and not name.startswith("user_"):
             raise self._source.error(node, f"{spelling.base} takes one argument, and no mark")
+        if name.endswith("_") and not name.startswith("user_"):
+            raise self._source.error(node, f"write a subscript in braces, as in {name}{{n+1}}")
+        if not (name in names.heads or spelling.base in names.functions) and (
+            name.lower() in vocabulary.ELEMENTARY.keys() - {name} or name in ("log10", "log2")
+        ):
+            known = name.lower() if name.isalpha() else f"log(..., {name[3:]})"
+            advice = "write that, or give your function another name"
+            raise self._source.two_ways(node, "an arbitrary function", known, advice)
         plain = all(arg.as_coeff_Add()[1].is_Symbol for arg in args)
         if spelling.base in names.functions and plain and not names.is_arbitrary(spelling.base):
             return self._applied_unknown(node, spelling, args)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bridge.engines.maxima.functions import SUBSCRIPTED
 from bridge.notation.names import Names
 from bridge.notation.tree import Node, Source
 from bridge.notation.vocabulary import CONSTANTS, ELEMENTARY, GREEK
@@ -17,8 +18,30 @@ def resolve(source: Source, names: Names, factors: Factors) -> Factors:
         operator, node = pending.pop()
         if operator == " ":
             _check(source, names, *result[-1], node)
+        node = _subscripted(source, node, pending)
         result.append((operator, _applied(source, names, node, pending)))
     return result
+
+
+def _subscripted(source: Source, node: Node, pending: Factors) -> Node:
+    """Maxima's ``li[2](u)``, which the grammar takes for two factors."""
+    if node.kind == "signed":
+        return node._replace(children=(_subscripted(source, node.children[0], pending),))
+    if node.kind != "index" or not pending or pending[-1][0] != " ":
+        return node
+    right = pending[-1][1]
+    group = right.children[0] if right.kind == "power" else right
+    if group.kind != "group" or source.plain[right.start - 1] != "]":
+        return node
+    if node.text in SUBSCRIPTED:
+        pending.pop()
+        name = SUBSCRIPTED[node.text].__name__
+        call = Node("call", node.start, name, node.children + group.children)
+        return call if group is right else right._replace(children=(call, right.children[1]))
+    if all(child.kind == "number" for child in node.children):
+        advice = f"add a *, or give the function a plain name such as {node.text}1"
+        raise source.two_ways(node, "a subscripted function", "a product", advice)
+    return node
 
 
 def _function(node: Node) -> Node | None:
@@ -69,6 +92,9 @@ def _check(source: Source, names: Names, operator: str, left: Node, right: Node)
     if text[right.start - 1] == "\n":
         advice = "end the line above with * or +, or indent this one to continue the product"
         raise source.two_ways(right, "a second expression", "a factor of the one above", advice)
+    if left.kind == "number" and "\n" in text[left.start : right.start]:
+        advice = "end the line with *; in Maxima, set display2d: false"
+        raise source.two_ways(left, "an exponent of the line below", "a factor", advice)
     if head.kind == "number":
         raise source.error(right, "an operator is missing before this number")
     if operator == "/":

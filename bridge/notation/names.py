@@ -229,7 +229,10 @@ class Names:
         if node.text.startswith("user_"):
             return
         if not re.fullmatch(r"\w+", name):
-            raise source.error(node, f"{node.text} is no name, derivative or shift")
+            raise source.error(
+                node,
+                f"{node.text} is no name, derivative or shift in the variable {self.variables[0]}",
+            )
         in_use = self.functions & (self._marked | self.bare | set(self._signatures))
         if stem in self.functions and re.fullmatch("[0-9]*[a-z][a-z0-9]*", subscript):
             advice = f"write diff({stem}, ...), name the variables, or rename the parameter"

@@ -106,6 +106,9 @@ class _Nodes(Transformer[Token, Node]):
     def primed(self, group: Node, primes: Token) -> Node:
         return Node("primed", group.start, str(primes), (group,))
 
+    def factorial(self, operand: Node) -> Node:
+        return Node("call", operand.start, "factorial", (operand,))
+
     def items(self, *items: Node) -> tuple[Node, ...]:
         return items
 

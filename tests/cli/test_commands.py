@@ -35,6 +35,7 @@ SLOW = "u_x*sqrt(tan(u) + u^3)/(exp(u) + sin(u)^5)"
         (["laws", KDV, "--degree", "1", "--order", "0"], "density:  u\nflux:     3*u^2 + u_xx"),
         (["laws", KDV, "--density", "u"], "density:  u\nflux:     3*u^2 + u_xx"),
         (["verify", "--claim", "u_x^2*cos(u)", PAPER], "the claim holds (check: exact)"),
+        (["verify", "--claim", "n*(n-1)/2", "n", "--lattice"], "the claim holds (check: exact)"),
         (["verify", "--claim", "(u, v)", "u_x + v_y"], "the claim holds (check: exact)"),
     ],
 )
@@ -53,6 +54,8 @@ def test_standard_output_holds_the_result_alone(run, args, out):
         (["integrate"], 2, "--file"),
         (["integrate", "--file", "no-such-file"], 2, "cannot read"),
         (["integrate", "u(n+1) - u(n)"], 2, "homotopy sum"),
+        (["sum", "u(k+1) - u(k)"], 2, "--vars k"),
+        (["integrate", "u(t)*u'(t)"], 2, "--vars t"),
         (["laws", "u_tt = u_xx"], 2, "system"),
         (["laws", KDV, "--density", "u^3"], 1, "not conserved"),
         (["integrate", "u_x", "--maxima", "no-such-maxima"], 3, "no-such-maxima"),
@@ -67,6 +70,20 @@ def test_exit_statuses(run, args, status, words):
 
 def test_conditions_go_to_standard_error(run):
     assert run("integrate", "u^p*u_x") == (0, "u^(p + 1)/(p + 1)", "homotopy: provided p != -1\n")
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        (["integrate", "sin(t)"], "--vars t"),
+        (["integrate", "u_x*q", "--unknowns", "U"], "U does not occur"),
+        (["verify", "--claim", "u*sign(u_x)", "abs(u_x)"], "jumps"),
+        (["batch", "-"], "no problem"),
+    ],
+)
+def test_what_may_not_be_meant_gets_a_notice(run, args, words):
+    status, _, err = run(*args)
+    assert status == 0 and words in err
 
 
 def test_json(run):

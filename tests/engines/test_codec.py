@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sympy.core.symbol import Str
 
 import bridge
 from bridge import from_maxima, to_maxima
@@ -163,6 +164,30 @@ def test_what_has_no_translation_is_named(maxima, translate, name):
         translate(maxima)
 
 
+def test_a_bare_name_that_is_differentiated_is_a_function(fresh):
+    expected = 2 * u(x) * u(x).diff(x)
+    assert from_maxima("2*u*'diff(u,x)") == fresh.eval("depends(u,x)$ diff(u^2,x)") == expected
+    with pytest.raises(bridge.UnsupportedError, match="a symbol is a constant"):
+        bridge.is_exact(a * sp.Derivative(a, x, 2), x)
+
+
+def test_a_string_is_text_in_the_notation(maxima):
+    c = sp.Symbol("c", positive=True)
+    assert maxima.call("diff", "c*x^2", c) == x**2
+    assert maxima.call("limit", 1 / x, x, 0, "minus") == -sp.oo
+    assert maxima.call("sconcat", Str('a"b'), 1) == 'a"b1'
+    assert from_maxima(to_maxima("u(n+1)")) == u(n + 1)
+
+
+def test_a_definition_has_no_value(fresh):
+    assert fresh.eval("h(z) := z^2") is None and fresh.eval("h(3)") == 9
+
+
+def test_a_double_factorial_is_not_two_factorials():
+    with pytest.raises(bridge.ParseError):
+        from_maxima("n!!")
+
+
 def test_from_maxima_is_strict_about_e():
     assert from_maxima("e^x + %e^x") == sp.Symbol("e") ** x + sp.exp(x)
 
@@ -206,7 +231,7 @@ LIST_NAMES = """
 @pytest.mark.parametrize("applied", [False, True])
 def test_every_name_that_maxima_uses_is_escaped(fresh, tmp_path, applied):
     (tmp_path / "names.lisp").write_text(LIST_NAMES)
-    fresh.eval(f"load({to_maxima(str(tmp_path / 'names.lisp'))})")
+    fresh.eval(f"load({to_maxima(Str(str(tmp_path / 'names.lisp')))})")
     used = set(fresh.eval(f"names_in_use({to_maxima(applied)})")) - {"names_in_use"}
     assert len(used) > 300
     assert {name for name in used if names.escape(name, applied) == name} == set()

@@ -8,6 +8,7 @@ import subprocess
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from sympy.core.symbol import Str
 
 import bridge
 from bridge import to_maxima
@@ -25,7 +26,7 @@ CALCULI = pytest.mark.parametrize(
 @pytest.fixture(scope="module")
 def loaded():
     with bridge.Maxima() as session:
-        session.eval(f"load({to_maxima(str(lisp_directory() / 'homotopy.mac'))})")
+        session.eval(f"load({to_maxima(Str(str(lisp_directory() / 'homotopy.mac')))})")
         yield session
 
 
@@ -37,7 +38,7 @@ def test_the_rtest_file_passes_in_plain_maxima_after_doctors_load_line(run, tmp_
         [
             found.executable,
             "--very-quiet",
-            f"--batch-string={load} batch({to_maxima(rtest)}, test)$",
+            f"--batch-string={load} batch({to_maxima(Str(rtest))}, test)$",
         ],
         env=os.environ | found.environment,
         stdin=subprocess.DEVNULL,

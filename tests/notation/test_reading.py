@@ -36,6 +36,8 @@ SPELLINGS = [
         2 * U.diff(x) * U.diff(x, 2) * sp.cos(U) - U.diff(x) ** 3 * sp.sin(U),
         "2 u_x u_xx cos u − u_x³ sin u",
     ),
+    (x, -(sp.polylog(2, U) ** 2), "-li[2](u)^2; -polylog(2, u)^2"),
+    (N, 2 ** sp.factorial(n + 1), "2^(n+1)!; 2^factorial(n+1)"),
     (x, U ** (a**2), "u^a^2"),
     (x, g(U).diff(U), "g'(u); diff(g(u), u)"),
 ]
@@ -63,7 +65,23 @@ def test_what_makes_a_name_an_unknown():
 
 
 @pytest.mark.parametrize(
-    "text", ["1/2u", "6uu_x", "sin u v", "u(u+1)", "e^u + e", "u_s + u", "e^2u", "sin^-1 u"]
+    "text",
+    [
+        "1/2u",
+        "6uu_x",
+        "sin u v",
+        "u(u+1)",
+        "e^u + e",
+        "u_s + u",
+        "e^2u",
+        "sin^-1 u",
+        "du/dx",
+        "Sin(u)",
+        "Log[u]",
+        "log10(u)",
+        "u[1](x)",
+        "  2\n u",
+    ],
 )
 def test_two_readings_are_both_named(text):
     with pytest.raises(bridge.ParseError, match=r"two ways, as .* or as .*; "):
@@ -77,6 +95,7 @@ def test_two_readings_are_both_named(text):
         ("u_x + sin(u", 1, 12, "never closed"),
         ("u +\n v @ 2", 2, 4, "'@'"),
         ("u/0", 1, 3, "division by zero"),
+        ("u_(n+1)", 1, 1, "braces"),
         ("sin", 1, 1, "needs an argument"),
         ("  ", 1, 1, "empty"),
     ],

@@ -6,7 +6,7 @@ arguments, as maxima_lisp/bridge.lisp writes it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -75,17 +75,34 @@ _BUILDERS: dict[str, Callable[..., Any]] = {
     "hypergeometric": sp.hyper,
     **VARIADIC,
 }
+_OPERATORS = {"mnctimes": "dot product", "mncexpt": "^^", "mcond": "if", "mdefine": ":="}
 _UNTRANSLATABLE = {"ind", "zeroa", "zerob"}
 
 
 def decode(tree: Any, originals: Mapping[str, Any] | None = None) -> Any:
     """The SymPy value of ``tree``. ``originals`` maps generated names to what they stand for."""
-    return _Decoder(originals or {}).value(tree)
+    if isinstance(tree, list) and tree[0] in ("mdefine", "mdefmacro"):
+        return None
+    return _Decoder(originals or {}, _dependencies(tree)).value(tree)
+
+
+def _dependencies(tree: Any) -> dict[str, dict[str, None]]:
+    """The variables of each bare name that is differentiated, as after ``depends(u, x)``."""
+    found: dict[str, dict[str, None]] = {}
+    pending = [tree]
+    while pending:
+        if isinstance(node := pending.pop(), list):
+            pending += node[:0:-1]
+            if node[0] in ("%derivative", "$diff") and node[2:] and isinstance(node[1], str):
+                variables = [x for x in node[2::2] if isinstance(x, str)]
+                if node[1] not in variables:
+                    found.setdefault(_bare(node[1]), {}).update(dict.fromkeys(variables))
+    return found
 
 
 class _Decoder:
-    def __init__(self, originals: Mapping[str, Any]) -> None:
-        self._originals = originals
+    def __init__(self, originals: Mapping[str, Any], depends: Mapping[str, Iterable[str]]) -> None:
+        self._originals, self._depends = originals, depends
 
     def value(self, tree: Any) -> Any:
         if isinstance(tree, int):
@@ -112,6 +129,10 @@ class _Decoder:
         if name in _UNTRANSLATABLE:
             raise UnsupportedError(f"Maxima's {name} has no translation to SymPy")
         known = self._originals.get(name, CONSTANTS.get(name))
+        if known is None and name in self._depends:
+            # SymPy takes the derivative of a symbol to be zero.
+            variables = sorted(map(_bare, self._depends[name]), key=lambda x: (x == "t", x))
+            return sp.Function(unescape(name))(*map(sp.Symbol, map(unescape, variables)))
         return sp.Symbol(unescape(name)) if known is None else known
 
     def _subscripted(self, head: str, owner: Any, args: list[Any]) -> Any:
@@ -128,7 +149,8 @@ class _Decoder:
         function = FUNCTIONS.get((name, len(trees)))
         builder = _BUILDERS.get(name) if not named or name in reserved(True) else None
         if not (function or builder) and (not named or name in reserved(True)):
-            raise UnsupportedError(f"Maxima's {name} has no translation to SymPy")
+            what = _OPERATORS.get(name) or f"{name} of {len(trees)} argument(s)"
+            raise UnsupportedError(f"Maxima's {what} has no translation to SymPy")
         args = [self.value(tree) for tree in trees]
         # SymPy would parse a string that it is handed, and so evaluate it.
         if name != "mlist" and _holds_text(args):

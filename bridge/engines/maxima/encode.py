@@ -12,10 +12,13 @@ from flint import fmpz
 from mpmath.libmp import repr_dps, to_str
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
+from sympy.core.symbol import Str
 
 from bridge.engines.maxima import names
 from bridge.engines.maxima.functions import CONSTANTS, FUNCTIONS, SUBSCRIPTED, VARIADIC
 from bridge.errors import UnsupportedError
+
+KEYWORDS = ("plus", "minus")
 
 _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _CONSTANTS = {value: name for name, value in CONSTANTS.items()}
@@ -104,8 +107,10 @@ class Encoder:
             return f"[{self._join(value)}]", _ATOM
         if isinstance(value, set | frozenset | sp.FiniteSet):
             return f"{{{self._join(value)}}}", _ATOM
-        if isinstance(value, str):
-            return '"' + re.sub(r'(["\\])', r"\\\1", value) + '"', _ATOM
+        if isinstance(value, str) and value in KEYWORDS:
+            return "'" + value, _ATOM
+        if isinstance(value, str | Str):
+            return '"' + re.sub(r'(["\\])', r"\\\1", str(value)) + '"', _ATOM
         if isinstance(value, sp.Rational):
             text = str(fmpz(value.p)) + (f"/{fmpz(value.q)}" if value.q > 1 else "")
             return text, _SUM if value.p < 0 else _PRODUCT if value.q > 1 else _ATOM
@@ -220,14 +225,7 @@ def _float(number: Any) -> str:
 
 
 def to_maxima(expression: Any) -> str:
-    """Maxima code for a SymPy expression, equation, list or matrix.
-
-    >>> from sympy import Function, cos, symbols
-    >>> x = symbols("x")
-    >>> u = Function("u")(x)
-    >>> to_maxima(u.diff(x)**2 * cos(u))
-    "'diff(u(x),x,1)^2*cos(u(x))"
-    """
+    """Maxima code in the expression's own names."""
     encoder = Encoder(generated=False)
     if isinstance(expression, sp.Basic):
         # Named first, so that a bound variable is the one that gives way in a clash.

@@ -88,14 +88,19 @@ class Maxima:
         return deadline.within(timeout or self.timeout, lambda: decode(tree))
 
     def call(self, name: str, *args: Any, timeout: float | None = None) -> Any:
-        """Apply the Maxima function ``name`` to SymPy arguments, under their assumptions."""
+        """Apply the Maxima function ``name`` to SymPy arguments, under their assumptions.
+
+        A string is read in the text notation.
+        """
+        from bridge.api.translation import with_texts_read
         from bridge.engines.maxima.decode import decode
         from bridge.engines.maxima.encode import Encoder
 
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_%][A-Za-z0-9_%]*", name):
             raise UnsupportedError(f"{name!r} is not the name of a Maxima function")
         encoder = Encoder(generated=True)
-        code = encoder.under_assumptions(f"{name}({','.join(map(encoder.encode, args))})")
+        encoded = ",".join(map(encoder.encode, with_texts_read(args)))
+        code = encoder.under_assumptions(f"{name}({encoded})")
         tree = self._request(code + "$", timeout=timeout, rename=encoder.restore_names)
         return deadline.within(timeout or self.timeout, lambda: decode(tree, encoder.originals))
 
@@ -175,7 +180,7 @@ class Maxima:
             return value
         text = rename(value.strip()[-1000:])
         if status == "question":
-            advice = "answer it with assume(...), or with assumptions on the SymPy symbols"
+            advice = "in eval, answer it with assume(...); in call, with the symbols' assumptions"
             raise MaximaQuestion(f'Maxima asks "{text}"; {advice}', text)
         raise MaximaError(f"Maxima reports: {text or 'an error without a message'}")
 

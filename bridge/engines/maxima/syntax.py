@@ -21,7 +21,7 @@ _GRAMMAR = r"""
 ?product: unary (TIMES unary)*
 ?unary: power | SIGN unary -> signed
 ?power: postfix | postfix _POWER unary -> raised
-?postfix: atom | postfix "!" -> factorial
+?postfix: atom | postfix _FACTORIAL -> factorial
 ?atom: NUMBER -> number
      | STRING -> string
      | "'"? reference
@@ -37,6 +37,7 @@ items: (relation ("," relation)*)?
 RELATION: "=" | "#" | "<=" | ">=" | "<" | ">"
 SIGN: "+" | "-"
 TIMES: /\*(?!\*)|\/(?!\*)/
+_FACTORIAL: /!(?!!)/
 _POWER: "^" | "**"
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eEbBdD][+-]?[0-9]+)?/
 NAME: /(?!\d)([\w%]|\\.)+/
