@@ -204,3 +204,8 @@
       (clearsign)
       (cond ((consp value) `((mlist simp) ,(car value) ((mlist simp) ,@*bridge-answered*)))
             (t (errlfun1 state) '((mlist simp)))))))
+
+;; bridge_moments(z, k, ...): the integral of each z^k from 0 to 1, for k from 0 up.
+(defun $bridge_moments (z &rest exponents)
+  (cons '(mlist simp)
+        (mapcar (lambda (k) (maxima-substitute 1 z (sinint (power z k) z))) exponents)))

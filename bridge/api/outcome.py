@@ -112,7 +112,9 @@ def _doubt_the_variable(f: Element) -> None:
     symbols = sorted(g.expr.name for g in f.below if isinstance(g, Atom) and g.expr.is_Symbol)
     if symbols and not any(map(ring.varies, f.generators)):
         variables = ", ".join(map(str, ring.jet.variables))
-        message = f"the expression does not depend on {variables}; name the variable, as in --vars {symbols[0]}"
+        message = (
+            f"nothing here depends on {variables}; name the variable, as in --vars {symbols[0]}"
+        )
         if any(isinstance(g, Arbitrary) for g in f.below):
             raise UnsupportedError(message)
         warnings.warn(message, BridgeWarning, stacklevel=2)

@@ -16,6 +16,7 @@ from functools import partial
 import sympy as sp
 
 from bridge.errors import LimitError
+from bridge.inversion.guesses import logarithms_of_roots, related_kernels
 from bridge.jet import trigonometry
 from bridge.jet.fractions import (
     Inverse,
@@ -23,16 +24,15 @@ from bridge.jet.fractions import (
     inverses,
     lowest_terms,
     over_common_denominator,
-    square_root,
 )
-from bridge.jet.kernels import Applied, Arbitrary, arbitrary
+from bridge.jet.kernels import Applied
 from bridge.jet.linear import Echelon, Vector
 from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator, Monomial
 
 _CANDIDATES = 2500
+_LONGEST_WITH_ROOTS = 6
 _WORK = 400_000
-_PARTNERS = {sp.sin: sp.cos, sp.cos: sp.sin, sp.sinh: sp.cosh, sp.cosh: sp.sinh}
 
 
 @dataclass(frozen=True)
@@ -50,31 +50,20 @@ def antiderivative(P: Element, z: Generator, nearby: Iterable[Generator] = ()) -
     try:
         kernels = _kernels(P, z, nearby)
         found = _as_written(P, z, kernels)
-        return _cleared(P, z, kernels) if found is None else found
+        found = _cleared(P, z, kernels, False) if found is None else found
+        if found is None and len(P) <= _LONGEST_WITH_ROOTS and any(g.order for g in kernels):
+            found = _cleared(P, z, kernels, True)
+        return found
     except LimitError:
         return None
-
-
-def related_kernels(kernels: Iterable[Generator]) -> list[Generator]:
-    """``kernels``, and those whose derivatives they are: ``sin`` for ``cos``, ``g`` for ``g'``."""
-    found = set(kernels)
-    for g in sorted(found, key=lambda g: g.index):
-        if isinstance(g, Applied) and g.function in _PARTNERS:
-            found.update(g.ring.apply(_PARTNERS[g.function], *g.operands).generators)
-        elif isinstance(g, Arbitrary):
-            for i in (i for i, k in enumerate(g.orders) if k):
-                lower = tuple(k - (i == j) for j, k in enumerate(g.orders))
-                found.add(arbitrary(g.head, lower, g.operands))
-        elif isinstance(g, Power) and g.order == 2 and len(base := g.reduces_to) > 1:
-            for function, square in ((sp.asinh, base - 1), (sp.asin, -base + 1)):
-                if (root := square_root(square)) is not None:
-                    found.update(g.ring.apply(function, root).generators)
-    return sorted(found, key=lambda g: g.index)
 
 
 def _kernels(P: Element, z: Generator, nearby: Iterable[Generator]) -> list[Generator]:
     ring = P.ring
     found = {z, *related_kernels(g for g in P.below if z in g.below)}
+    for g in sorted(P.generators, key=lambda g: g.index):  # ∫ asin(u) du holds a root.
+        if isinstance(g, Applied):
+            found.update(h for h in ring.rule(z).of(g).generators if isinstance(h, Power))
     for g in sorted(nearby, key=lambda g: g.index):
         if z in g.below and g not in found and isinstance(g, Applied):
             needs = {h for h in ring.rule(z).of(g).generators if z in h.below}
@@ -119,7 +108,9 @@ def _as_written(P: Element, z: Generator, kernels: list[Generator]) -> Element |
     return _solve(P, [_Family(ring.one, rule, steps, bounded)])
 
 
-def _cleared(P: Element, z: Generator, kernels: list[Generator]) -> Element | None:
+def _cleared(
+    P: Element, z: Generator, kernels: list[Generator], with_roots: bool
+) -> Element | None:
     """Over a common denominator, with logarithms and with the relations of sines and cosines."""
     ring, rule = P.ring, P.ring.rule(z)
     numerator, denominator = lowest_terms(P)
@@ -134,6 +125,7 @@ def _cleared(P: Element, z: Generator, kernels: list[Generator]) -> Element | No
     primitives = [g.element for g in kernels if g not in P.below and isinstance(g, Applied)]
     primitives = [e for e in primitives if inverses(rule(e))]
     primitives += [ring.apply(sp.log, q.denominator) for q in poles]
+    primitives += logarithms_of_roots(kernels, z) if with_roots else []
     free = [g for g in kernels if not isinstance(g, Inverse) and g.element not in primitives]
     wanted = [P, rule(lowered), *(lowered * rule.of(g) for g in free)]
     target, own, *rest = over_common_denominator(wanted + [constant * rule(e) for e in primitives])[

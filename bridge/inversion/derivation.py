@@ -109,7 +109,13 @@ class Derivation:
 
 
 def conditions_of(work: Workspace) -> tuple[Any, ...]:
-    return tuple(c for c in dict.fromkeys(work.conditions) if c is not sp.true)
+    def plain(condition: Any) -> Any:
+        if not isinstance(condition, sp.Ne):
+            return condition
+        number, rest = (condition.lhs - condition.rhs).as_coeff_Add()
+        return sp.Ne(rest, -number) if number else condition
+
+    return tuple(c for c in dict.fromkeys(map(plain, work.conditions)) if c is not sp.true)
 
 
 def integrands_of(f: Element, form: str = "direct") -> dict[Any, Any]:

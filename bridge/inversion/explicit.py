@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
+from sympy.simplify.fu import TR8
 
 from bridge.errors import LimitError
 from bridge.inversion import integrals
 from bridge.inversion.workspace import Entry, Workspace
 from bridge.jet import trigonometry, unevaluated
-from bridge.jet.fractions import apart, cancel, inverse
-from bridge.jet.maps import substituted
+from bridge.jet.fractions import apart, cancel, factors, inverse, lowest_terms
+from bridge.jet.maps import replaced, substituted
 from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator
 
@@ -50,7 +52,7 @@ def integrate_explicit(work: Workspace, f: Element) -> list[Element]:
 
 def _sum(work: Workspace, f: Element, n: Generator) -> Element:
     ring = work.ring
-    F, f = _collapse(apart(cancel(f), n), n)
+    F, f = _collapse(apart(cancel(_separated(work, f, n)), n), n)
     f = cancel(f)
     # Terms of different growth are summable only one kind at a time.
     kinds = f.grouped(lambda g: n in g.below and isinstance(g.reciprocal or g, Power))
@@ -69,6 +71,30 @@ def _sum(work: Workspace, f: Element, n: Generator) -> Element:
         value = unevaluated.summation(body, ring.number(_first_term(left, n)), n.element - 1)
         F += integrals.commit(work, [Entry(left, n, value, "unevaluated", is_sum=True)])
     return F
+
+
+def _separated(work: Workspace, f: Element, n: Generator) -> Element:
+    """``f`` with logarithms of products as sums, and with products of waves as single ones."""
+    ring = work.ring
+    for g in f.generators:
+        if getattr(g, "function", None) is sp.log and n in g.below:
+            numerator, denominator = lowest_terms(g.operands[0])
+            number, parts = factors(numerator)
+            parts += [(q.denominator, -k) for q, k in denominator.items()]
+            logs = ring.sum(
+                ring.apply(sp.log, e) * k for e, k in [(ring.number(number), 1), *parts]
+            )
+            if len(parts) > 1 and ring.is_zero(logs - g.element):
+                f = replaced(f, {g: logs})
+
+    def has_products(e: Element) -> bool:
+        waves = e.grouped(lambda g: trigonometry.is_circular(g) and n in g.below)
+        return any(sum(k for _, k in monomial) > 1 for monomial in waves)
+
+    if has_products(f) and not ring.is_zero(f):
+        single = ring.read(TR8(ring.write(f)))
+        return f if has_products(single) else single
+    return f
 
 
 def _collapse(f: Element, n: Generator) -> tuple[Element, Element]:
@@ -124,9 +150,33 @@ def _closed_sum(work: Workspace, f: Element, n: Generator) -> Entry | None:
 
 
 def _sums(work: Workspace, f: Element, n: Generator) -> Iterator[Entry]:
-    if (wave := _sum_of_waves(f, n)) is not None:
+    if (wave := _sum_of_waves(f, n)) is not None or (
+        wave := _sum_of_growing_waves(f, n)
+    ) is not None:
         yield Entry(f, n, wave, "ansatz", is_sum=True)
-    yield from work.sum(f, n)
+    for entry in work.sum(f, n):  # In partial fractions, a constant stands apart.
+        yield replace(entry, value=apart(entry.value, n))
+
+
+def _sum_of_growing_waves(f: Element, n: Generator) -> Element | None:
+    """``w = r^n*sin(a*n + b)`` obeys ``D²w − 2r cos(a) Dw + r²w = 0``, and so sums to ``w``s."""
+    ring = f.ring
+    groups = f.grouped(lambda g: n in g.below and g is not n)
+    waves = [g for g in f.generators if n in g.below and trigonometry.is_circular(g)]
+    if len(groups) != 1 or len(waves) != 1 or f.degree(wave := waves[0]) != 1:
+        return None
+    ((monomial, p),) = groups.items()
+    w, a = ring.monomial(monomial), ring.partial(wave.operands[0], n)
+    growth = w.coefficients(wave)[1]
+    r = cancel(ring.shift(growth, 1) * inverse(growth))
+    if n in r.below or n in a.below:
+        return None
+    c, F = -r * ring.apply(sp.cos, a) * 2 + 1, ring.zero
+    while p:  # Σ p Δw = p w − Σ Δp Dw
+        w = -(ring.shift(w, 1) + c * w) * inverse(c + r**2)
+        F += p * w
+        p, w = p - ring.shift(p, 1), ring.shift(w, 1)
+    return F
 
 
 def _sum_of_waves(f: Element, n: Generator) -> Element | None:

@@ -217,15 +217,18 @@ def _in_terms_of(f: Element, a: Element, z: Generator) -> Iterator[Element]:
 
 
 def unevaluated_integral(body: Element, upper: Element) -> Element:
-    """``∫ body ds`` up to ``upper``, from a point at which the body is finite."""
+    """``∫ body ds`` up to ``upper``, from a point at which the body is finite and real."""
     ring = body.ring
-    for point in BASE_POINTS:
+    finite = []
+    for point in map(ring.number, BASE_POINTS):
         try:
-            substituted(body, {ring.bound: ring.number(point)})
+            value = substituted(body, {ring.bound: point})
         except ZeroDivisionError:
             continue
-        return unevaluated.integral(body, ring.number(point), upper)
-    return unevaluated.integral(body, None, upper)
+        if not ring.write(value).has(sp.I):
+            return unevaluated.integral(body, point, upper)
+        finite.append(point)
+    return unevaluated.integral(body, finite[0] if finite else None, upper)
 
 
 def any_form(work: Workspace, P: Element, z: Generator, definite: bool = True) -> list[Entry]:

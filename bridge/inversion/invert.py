@@ -24,7 +24,8 @@ from bridge.inversion.tidy import tidy
 from bridge.inversion.workspace import Workspace
 from bridge.jet.fractions import cancel
 from bridge.jet.ring import Element
-from bridge.jet.zero import Proof, has_branches
+from bridge.jet.sampling import has_branches
+from bridge.jet.zero import Proof
 
 PATHS = ("auto", "ray", "staircase")
 

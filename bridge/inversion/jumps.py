@@ -5,27 +5,17 @@
 
 from __future__ import annotations
 
-import sympy as sp
-
 from bridge.errors import UnsupportedError
-from bridge.jet.fractions import cancel, inverse, lowest_terms, square_root
-from bridge.jet.kernels import Applied
+from bridge.jet.fractions import cancel, inverse, lowest_terms
 from bridge.jet.maps import substituted
-from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator
+from bridge.jet.sampling import kink_of
 
 
 def kinks(f: Element) -> list[tuple[Generator, Element]]:
     """Each factor ``|b|`` or ``sqrt(b^2)`` in ``f`` whose ``b`` holds an unknown, with ``b``."""
-    found: list[tuple[Generator, Element]] = []
-    for g in f.generators:
-        if not g.order or not f.ring.leaves(g.element):
-            continue
-        if isinstance(g, Applied) and g.function is sp.Abs:
-            found.append((g, g.operands[0]))
-        elif isinstance(g, Power) and g.order == 2 and (root := square_root(g.reduces_to)):
-            found.append((g, root))
-    return found
+    found = ((g, kink_of(g)) for g in f.generators if g.order and f.ring.leaves(g.element))
+    return [(g, b) for g, b in found if b]
 
 
 def without_jumps(F: Element, axis: int) -> Element | None:

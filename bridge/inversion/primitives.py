@@ -14,7 +14,7 @@ from bridge.inversion.workspace import Workspace
 from bridge.jet.fractions import cancel
 from bridge.jet.kernels import Applied
 from bridge.jet.ring import Element, Generator
-from bridge.jet.zero import has_branches
+from bridge.jet.sampling import has_branches
 
 Inversion = Callable[[Element], list[Element]]
 

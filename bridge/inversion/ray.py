@@ -70,8 +70,8 @@ def _weights(work: Workspace, degrees: Sequence[int]) -> list[Element]:
         weights.append(ring.zero if reply.value is None else ring.read(reply.value))
         if weights[-1] * d != 1:
             raise VerificationError(f"a λ-integral from {work.engine.name} failed the check")
-        integrand = ring.monomial(((lam.index, d - 1),))
-        value = integrand * lam.element * weights[-1]
+        integrand = Element(ring, lam.element.poly ** (d - 1))
+        value = Element(ring, lam.element.poly**d * weights[-1].constant)
         work.log.append(Entry(integrand, lam, value, work.engine.name, reply))
     return weights
 

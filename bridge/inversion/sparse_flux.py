@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from bridge.inversion.ansatz import related_kernels
+from bridge.inversion.guesses import related_kernels
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.linear import Echelon, Vector, add_multiple
 from bridge.jet.ring import Element, Monomial, Terms

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from bridge.jet.ring import Element, Generator, product_of
 
 LeafRule = Callable[[Generator], Element | None]
+# Below this many terms, the bookkeeping of a balanced sum costs more than it saves.
+_SHORT = 200
 
 
 class ChainRule:
@@ -25,10 +27,15 @@ class ChainRule:
         return self._rates[generator]
 
     def __call__(self, f: Element) -> Element:
-        ring = f.ring
-        rates = [(g, rate) for g in f.generators if (rate := self.of(g))]
-        poly = f.poly
-        parts = (product_of(poly.derivative(ring.position(g)), rate.poly) for g, rate in rates)
+        ring, known = f.ring, self._rates
+        rates = [(g, known[g] if g in known else self.of(g)) for g in f.generators]
+        slope, last = f.poly.derivative, ring.size - 1
+        if len(f) < _SHORT and all(len(rate) < _SHORT for _, rate in rates):
+            total = ring.zero.poly
+            for g, rate in rates:
+                total += slope(last - g.index) * rate.poly
+            return ring.reduced(total)
+        parts = (product_of(slope(last - g.index), rate.poly) for g, rate in rates if rate)
         return ring.reduced(ring.add(parts))
 
 

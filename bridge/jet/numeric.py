@@ -40,18 +40,27 @@ class Point:
     """A point of the jet space. The same ``seed`` gives the same point at any precision.
 
     Leaves take real values of both signs, within their SymPy assumptions, of about the size
-    ``spread``. With ``grain``, they are multiples of ``1/grain``.
+    ``spread``. With ``grain``, they are multiples of ``1/grain``. ``pinned`` gives one leaf its
+    value, if its assumptions allow.
     """
 
-    def __init__(self, seed: int, digits: int, spread: Any = 2, grain: int = 1_000_003) -> None:
+    def __init__(
+        self,
+        seed: int,
+        digits: int,
+        spread: Any = 2,
+        grain: int = 1_000_003,
+        pinned: tuple[Generator, Fraction] | None = None,
+    ) -> None:
         self.mp = _context(digits)
         self.leaves: dict[Generator, Fraction] = {}
-        self._settings = seed, digits, spread, grain
+        self._settings: tuple[Any, ...] = seed, digits, spread, grain, pinned
+        self.is_near = spread <= 5 and not pinned
         self._values: dict[Generator, Any] = {}
 
     def sharper(self, digits: int) -> Point:
-        seed, _, spread, grain = self._settings
-        return Point(seed, digits, spread, grain)
+        seed, _, *others = self._settings
+        return Point(seed, digits, *others)
 
     def terms(self, f: Element) -> list[Any]:
         mp, powers, values = self.mp, {}, []
@@ -88,7 +97,7 @@ class Point:
         return random.Random(f"{self._settings[0]}/{name}")
 
     def of_leaf(self, leaf: Generator) -> Any:
-        ring, (_, _, spread, grain) = leaf.ring, self._settings
+        ring, (_, _, spread, grain, pinned) = leaf.ring, self._settings
         known = leaf.expr
         if isinstance(leaf, JetLeaf):
             plain = ring.jet.discrete or not leaf.coordinate.order
@@ -103,6 +112,10 @@ class Point:
             value = Fraction(chance.randint(1, max(int(grain * spread), 1)), grain)
         if known.is_nonpositive or (not known.is_nonnegative and chance.random() < 0.5):
             value = -value
+        if pinned and pinned[0] is leaf:
+            value = pinned[1]
+            if sp.failing_assumptions(sp.Rational(value), **known.assumptions0):
+                raise Undefined
         self.leaves[leaf] = value
         number = self.mp.mpf(value.numerator) / value.denominator
         return number * self.mp.j if known.is_imaginary else number

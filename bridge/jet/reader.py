@@ -65,13 +65,24 @@ class Reader:
                 pass
             # By id, because comparing two equal copies of a factor is slow.
             for factor in factors:
-                if id(factor) not in texts and len(value := self.read(factor)) == 1:
-                    texts[id(factor)] = value.key
+                if id(factor) not in texts and (text := self._text(factor, texts)):
+                    texts[id(factor)] = text
             if all(id(factor) in texts for factor in factors):
                 plain.append("*".join(texts[id(factor)] for factor in factors))
             else:
                 others.append(ring.product(map(self.read, factors)))
         return ring.reduced(ring.sum(others).poly + ring.parse(plain))
+
+    def _text(self, e: Any, texts: dict[int, str]) -> str | None:
+        """A factor in FLINT's text, if it is a single term."""
+        if e.is_Rational and abs(e.p) + e.q < 10**18:
+            return f"{e.p}/{e.q}" if e.q > 1 else str(e.p)
+        if e.is_Pow and e.exp.is_Integer and 0 < e.exp.p < 100:
+            base = texts.get(id(e.base), "")
+            if base[:1] == "g" and base[1:].isdigit():
+                return f"{base}^{e.exp.p}"
+        value = self.read(e)
+        return value.key if len(value) == 1 else None
 
     def _factor(self, e: Any) -> Element:
         ring = self._ring
@@ -132,7 +143,7 @@ class Reader:
             if not count.is_Integer:
                 raise UnsupportedError(f"the order of {_brief(e)} is not a whole number")
             limits.require("the order of a derivative", int(count), limits.ORDER)
-            if not ring.leaves(value) and e.expr.free_symbols and not e.expr.has(variable):
+            if variable not in e.expr.args and e.expr.free_symbols and not e.expr.has(variable):
                 raise UnsupportedError(
                     f"{_brief(e)} is zero, since a symbol is a constant; write u(x) for an unknown"
                 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Literal
 
 import sympy as sp
@@ -14,13 +15,10 @@ from bridge.jet.kernels import Applied
 from bridge.jet.numeric import Point, Undefined
 from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator
+from bridge.jet.sampling import DIGITS, MOST_DIGITS, Sampler
+from bridge.jet.unevaluated import Integral
 
 Proof = Literal["exact", "numeric"]
-
-_DIGITS = 60
-_MOST_DIGITS = 40_000
-_POINTS, _POINTS_WITH_BRANCHES = 4, 32
-_ENTIRE = (sp.erf, sp.erfc, sp.erfi, sp.Si, sp.gamma, sp.factorial, sp.binomial)
 
 
 def vanishes(f: Element, positive: Sequence[Element] = ()) -> Proof | None:
@@ -37,13 +35,22 @@ def vanishes(f: Element, positive: Sequence[Element] = ()) -> Proof | None:
         return "exact"
     if _independent(f):
         return None if together(f)[0] else "exact"
+    if any(isinstance(g, Integral) for g in f.generators):  # Quadrature is the slow way.
+        parts = f.grouped(lambda g: isinstance(g, Integral))
+        plain = parts.pop((), f.ring.zero)
+        proofs = [vanishes(part, positive) for part in parts.values()]
+        if all(proofs):
+            proof = vanishes(plain, positive)
+            return "numeric" if proof and "numeric" in proofs else proof
     samples = _samples(f, positive)
     first = next(samples, None)
     if first and not first[1]:
         return None
     try:
-        if not normal_numerator(f):
+        if not (numerator := normal_numerator(f)):
             return "exact"
+        if _independent(numerator):
+            return None
     except (LimitError, ZeroDivisionError):
         pass  # Too large to decide exactly; the points decide.
     if first is None:
@@ -87,38 +94,24 @@ def _independent(f: Element) -> bool:
     return all(map(free, f.below)) and not _has_opaque_number(f)
 
 
-def has_branches(g: Generator) -> bool:
-    """Whether an identity in ``g`` can hold for some real arguments and fail for others."""
-    if isinstance(g, Power):
-        return g.base is not None and g.base.constant is None
-    if isinstance(g, Applied):
-        return not trigonometry.is_trigonometric(g) and g.function not in _ENTIRE
-    return False
-
-
 def _samples(f: Element, positive: Sequence[Element]) -> Iterator[tuple[Point, bool]]:
     """One point after another, and whether ``f`` is zero there."""
-    parts = [f, *(operand for g in f.below for operand in g.operands)]
-    height = max(
-        c.height_bits() for part in parts for c in part.poly.coeffs() or [f.ring.one.constant]
-    )
-    digits = min(_DIGITS + 10 * (height // 15), _MOST_DIGITS)
-    branching = [g for g in f.below if has_branches(g)]
-    wanted = _POINTS_WITH_BRANCHES if branching else _POINTS
-    # A branch may change far from the origin, as that of sqrt((u - 1000)^2) does.
-    numbers = [abs(c) for g in branching for e in g.operands for c in e.poly.coeffs()]
-    far = max(10, 4 * int(max(numbers) / min(numbers))) if numbers else 2
-    spreads = (2, 1, far, 2, 0.3, 5, far, 1) if branching else (2, 1, 2, 0.3)
-    for seed in range(40 * wanted):
-        point = Point(seed, digits, spreads[seed % len(spreads)])
-        try:
-            if all(is_positive(point, e) for e in positive):
-                yield point, is_zero_at(point, f)
-                wanted -= 1
-        except Undefined:
-            continue
-        if not wanted:
-            return
+
+    def tested(points: Iterator[Point]) -> Iterator[tuple[Point, bool]]:
+        for point in points:
+            try:
+                if all(is_positive(point, e) for e in positive):
+                    yield point, is_zero_at(point, f)
+            except Undefined:
+                continue
+
+    sampler = Sampler(f)
+    yield from islice(tested(sampler.at_random()), sampler.wanted)
+    yield from tested(sampler.aimed())
+    if b := sampler.unseen_kink():
+        raise VerificationError(
+            f"cannot decide a zero: it depends on the sign of {f.ring.write(b)}"
+        )
 
 
 def is_positive(point: Point, f: Element) -> bool:
@@ -134,7 +127,7 @@ def is_zero_at(point: Point, f: Element) -> bool:
         return True
     # The smallest term must show in the sum, or exp(-1000)*u would hide behind an identity.
     span = int(max(sizes) - min(sizes)) * 3 // 10
-    if span > _MOST_DIGITS:
+    if span > (MOST_DIGITS if point.is_near else 500):
         raise Undefined
     if span > 10:
         point = point.sharper(mp.dps + 50 * (span // 50 + 1))
@@ -143,7 +136,7 @@ def is_zero_at(point: Point, f: Element) -> bool:
     if not value or mp.mag(value) < max(sizes) - mp.prec + 50:
         return True
     # Rounding inside a kernel can be larger than that. It changes with the precision.
-    sharper = point.sharper(mp.dps + _DIGITS).value(f)
+    sharper = point.sharper(mp.dps + DIGITS).value(f)
     if abs(value - sharper) <= abs(value) / 10**8:
         return False
     if abs(sharper) <= abs(value) / 10**20:

@@ -144,7 +144,8 @@ class Brancher:
 
     def _admitted(self, branch: Branch) -> Iterator[Branch]:
         if not any(map(branch.vanishes, [*self._nonzero, *branch.denominators])):
-            yield branch
+            # The parameters' own assumptions may rule the case out.
+            yield from [branch] if all(c is not sp.false for c in branch.conditions) else []
 
     def _hardness(self, f: Element) -> tuple[bool, int, int]:
         return self._linear_in(f) is None, int(f.poly.total_degree()), len(f)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ from bridge.jet import trigonometry
 from bridge.jet.fractions import Inverse, cancel, over_common_denominator
 from bridge.jet.leaves import Atom
 from bridge.jet.linear import Echelon
-from bridge.jet.maps import substituted
+from bridge.jet.maps import replaced, substituted
 from bridge.jet.ring import Element, Terms
 from bridge.laws import kernel
 from bridge.laws.branches import Branch, Brancher
@@ -39,7 +40,7 @@ def search(
     candidates = [*monomials, *extra]
     _refuse_if_slow(evolution, candidates)
     if extra or len(ring.jet.variables) > 1:
-        candidates = _independent(candidates)
+        candidates = _independent(evolution, candidates)
     rows = _matrix(evolution, candidates)
     brancher, notes = _brancher(evolution, candidates)
     solutions: list[tuple[Branch, kernel.Row]] = []
@@ -88,11 +89,19 @@ def _euler_vectors(elements: Sequence[Element], label: str) -> list[dict[Any, El
     return vectors
 
 
-def _independent(candidates: Sequence[Element]) -> list[Element]:
+def _independent(evolution: Evolution, candidates: Sequence[Element]) -> list[Element]:
     """Those that are not, modulo exact terms, a combination of earlier ones."""
     echelon, kept = Echelon(), []
+
+    def generic(e: Element) -> Element:
+        # Or u and a*u would count as two.
+        constants = (g for g in e.generators if not evolution.varies(g))
+        return replaced(
+            e, {g: e.ring.number(random.Random(g.index).getrandbits(64)) for g in constants}
+        )
+
     for i, euler in enumerate(_euler_vectors(candidates, "candidates")):
-        vector = {(u, m): c for u, e in euler.items() for m, c in e.terms().items()}
+        vector = {(u, m): c for u, e in euler.items() for m, c in generic(e).terms().items()}
         if echelon.add(i, vector)[0] is not None:
             kept.append(candidates[i])
     return kept

@@ -48,6 +48,12 @@ def test_the_concise_form_is_the_same_function(e, other):
         ("u^p*u - u^(p + 1)", "exact"),
         ("asinh(u) - log(u + sqrt(u^2 + 1))", "numeric"),
         ("sqrt(u^2) - u", None),
+        ("asin(sin(u/10)) - u/10", None),
+        ("atan(tan(u/1000)) - u/1000", None),
+        ("abs(u^2 + v^2 - 1/100) - (u^2 + v^2 - 1/100)", None),
+        ("abs(u*v + 5000) - (u*v + 5000)", None),
+        ("tanh(u^2 + 200) - 1", None),
+        *((f"abs(u + {k}) - u - {k}", None) for k in (3, 11, 25, 10**9)),
         ("sqrt(u*v) - sqrt(u)*sqrt(v)", None),
         ("log(u*v) - log(u) - log(v)", None),
         ("sqrt((u - 1000)^2) + u - 1000", None),
@@ -66,3 +72,14 @@ def test_zero(text, proof):
 )
 def test_a_float_is_the_number_that_was_meant(number, meant):
     assert bridge.antiderivative(number * u(x).diff(x), x) == meant * u(x)
+
+
+@pytest.mark.parametrize("text", ["binomial(3, n)", "binomial(n, 2*n)", "binomial(10, n - 50)"])
+def test_what_is_zero_at_most_whole_numbers_is_not_zero(text):
+    assert not bridge.is_exact(text + "*u(n)", N)
+    assert bridge.antidifference(text, N) != 0
+
+
+def test_a_kink_whose_other_side_is_never_met_is_not_guessed_at():
+    with pytest.raises(bridge.VerificationError, match="depends on the sign"):
+        bridge.is_exact("u*(abs((u - 5)^2 - 1e-12) - (u - 5)^2 + 1e-12)", x)

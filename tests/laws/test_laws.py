@@ -129,6 +129,16 @@ def test_the_fifth_order_family(values, count):
     assert len(degrees) == count and not laws.notes
 
 
+def test_a_case_that_the_assumptions_rule_out_is_dropped():
+    U, nu = u(x, t), sp.Symbol("nu", positive=True)
+    burgers = sp.Eq(U.diff(t), U * U.diff(x) + nu * U.diff(x, 2))
+    assert [law.density for law in bridge.conservation_laws(burgers, x, 2, 0)] == [U]
+
+
+def test_a_candidate_that_adds_nothing_adds_no_law():
+    assert densities(search(KDV, x, 2, 0, candidates=["a*u", "a*u + b*u^2"])) == ["u", "u^2"]
+
+
 def test_branching_that_is_not_finished_says_so():
     with pytest.warns(bridge.BridgeWarning, match="not finished: p stands inside"):
         assert len(bridge.conservation_laws("u_t = u^p*u_x + u_3x", x, 2, 0)) == 2

@@ -49,9 +49,8 @@ class MaximaEngine:
     def moments(self, exponents: Sequence[int], variable: Any) -> list[Reply]:
         # The ends are taken in Maxima, so that SymPy has only numbers to build.
         encoder = Encoder(generated=True)
-        z, listed = encoder.encode(variable), ",".join(map(str, exponents))
-        code = f"subst(1,{z},hbG:integrate({z}^hbk,{z}))-subst(0,{z},hbG)"
-        tree = self._request(f"bridge_try(block([hbG],makelist({code},hbk,[{listed}])))$")
+        z = encoder.encode(variable)
+        tree = self._request(f"bridge_try(bridge_moments({z},{','.join(map(str, exponents))}))$")
         values = decode(tree[1]) if tree and tree[1:] else [None] * len(exponents)
         shown = (f"integrate({z}^{k},{z})" for k in exponents)
         return [Reply(v, partial(encoder.restore_names, code)) for v, code in zip(values, shown)]
