@@ -29,9 +29,18 @@ class _Expired(BaseException):
     """Not an ``Exception``, so that no library's ``except Exception`` swallows it."""
 
 
-def _raise_in(thread: int, exception: type[BaseException] | None) -> None:
-    argument = ctypes.py_object(exception) if exception else None
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), argument)
+def _interrupt(thread: int) -> None:
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(_Expired))
+
+
+def _absorb_interrupt() -> None:
+    """Take delivery of any that is pending. Cancelling one hangs Python 3.11 under a profiler."""
+    try:
+        _interrupt(threading.get_ident())
+        for _ in range(1000):
+            time.sleep(0)
+    except _Expired:
+        pass
 
 
 class _Limit:
@@ -51,7 +60,7 @@ class _Limit:
                 if self._stopped:
                     return
                 self._fired = True
-                _raise_in(self._thread, _Expired)
+                _interrupt(self._thread)
             wait = _REPEAT
 
     def stop(self) -> None:
@@ -60,7 +69,7 @@ class _Limit:
                 self._stopped = True
                 self._running.release()
             if self._fired:
-                _raise_in(self._thread, None)
+                _absorb_interrupt()
 
     def error(self) -> MaximaTimeout:
         return MaximaTimeout(f"timed out after {self.seconds:g} s; a larger timeout allows more")

@@ -43,7 +43,7 @@ def concise(f: Element, drop_constant: bool = False, steps: int = _STEPS) -> Wri
     plain, best = search.expanded(f), search.best(f, drop_constant)
     if drop_constant:
         best = best.without_constant()
-    if plain.size <= (1.6 * best.size + 2 if polynomial else 1.15 * best.size):
+    if plain.size <= (1.5 * best.size + 2 if polynomial else 1.15 * best.size):
         return Written(ring.write(f) if polynomial else plain.expr, plain.size)
     return Written(best.expr, best.size)
 
@@ -59,7 +59,7 @@ def _is_wave(g: Generator) -> bool:
 def _worth_a_search(f: Element, polynomial: bool) -> bool:
     if len(f) <= 1:
         return not polynomial
-    if len(f) <= (4 if polynomial else 40):
+    if len(f) <= (4 if polynomial else 40) or len(f.generators) <= len(f) <= 12:
         return True
     if len(f) > _LONGEST_FACTORED:
         return False

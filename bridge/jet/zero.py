@@ -121,6 +121,10 @@ def is_positive(point: Point, f: Element) -> bool:
 
 def is_zero_at(point: Point, f: Element) -> bool:
     """Raises `Undefined` where ``f`` has no value."""
+    if point.is_near and point.mp.dps == DIGITS and any(isinstance(g, Integral) for g in f.below):
+        rough = point.sharper(18).terms(f)  # Quadrature is ten times faster with few digits.
+        if abs(sum(rough)) > max(1, *map(abs, rough)) / 1000:
+            return False
     mp, terms = point.mp, point.terms(f)
     sizes = [mp.mag(term) for term in terms if term]
     if not sizes:

@@ -56,3 +56,17 @@ def test_the_timeout_stops_sympy_too():
             "u_x*sqrt(tan(u) + u^3)/(exp(u) + sin(u)^5)", x, engine="sympy", timeout=0.3
         )
     assert bridge.antiderivative("u_x", x, engine="sympy") == u(x)
+
+
+def test_a_timeout_under_a_profiler():
+    done = python("""
+import cProfile, signal
+from bridge import MaximaTimeout, deadline
+def spin():
+    while True: pass
+signal.alarm(60)
+cProfile.Profile().enable()
+try: deadline.within(0.1, spin)
+except MaximaTimeout: print((lambda: "stopped")())
+""")
+    assert done.stdout == "stopped\n"
