@@ -6,6 +6,7 @@ watcher thread raises an exception inside the working thread instead.
 
 from __future__ import annotations
 
+import _thread
 import ctypes
 import math
 import threading
@@ -112,7 +113,7 @@ def _watched(limit: _Limit, work: Callable[[], T]) -> T:
     try:
         try:
             _current.limit = limit
-            threading.Thread(target=limit.watch, name="homotopy-deadline", daemon=True).start()
+            _thread.start_new_thread(limit.watch, ())  # Thread.start would wait for it to run.
             return work()
         finally:
             limit.stop()

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import sympy as sp
+from flint import fmpq
 
 from bridge import deadline
 from bridge.engines.protocol import attempt
@@ -41,7 +43,8 @@ def along_ray(
     scaling = Substitution(lambda g: g.element * lam.element if g.index in plain else None)
     results = []
     for powers, others in split:
-        result = ring.sum(part * weights[d] for d, part in powers.items())
+        terms = ((m, c * weights[d]) for d, part in powers.items() for m, c in part.items())
+        result = ring.from_terms(dict(terms))
         if others:
             result += _definite(work, cancel(scaling(others) * inverse(lam.element)))
         results.append(result)
@@ -50,29 +53,28 @@ def along_ray(
 
 def _by_degree(
     f: Element, plain: set[int], scaled: Collection[Generator]
-) -> tuple[dict[int, Element], Element]:
+) -> tuple[dict[int, Terms], Element]:
     """The polynomial terms of each degree, and the terms that hold a kernel."""
-    ring = f.ring
     polynomial = f.without(g for g in f.generators if g.operands and not g.below.isdisjoint(scaled))
     groups: dict[int, Terms] = {}
     for monomial, c in polynomial.terms().items():
         groups.setdefault(sum([k for i, k in monomial if i in plain]), {})[monomial] = c
-    return {d: ring.from_terms(terms) for d, terms in groups.items()}, f - polynomial
+    return groups, f - polynomial
 
 
-def _weights(work: Workspace, degrees: Sequence[int]) -> list[Element]:
-    """``∫ λ^(d-1) dλ`` from 0 to 1, from the engine."""
+def _weights(work: Workspace, degrees: Sequence[int]) -> list[Any]:
+    """``∫ λ^(d-1) dλ`` from 0 to 1, from the engine, as rational numbers."""
     if not degrees:
         return []
     ring, lam = work.ring, work.ring.scale
     weights = []
     for d, reply in zip(degrees, work.engine.moments([d - 1 for d in degrees], lam.expr)):
-        weights.append(ring.zero if reply.value is None else ring.read(reply.value))
-        if weights[-1] * d != 1:
+        rational = isinstance(reply.value, sp.Rational)
+        weights.append(weight := fmpq(reply.value.p, reply.value.q) if rational else 0)
+        if weight * d != 1:
             raise VerificationError(f"a λ-integral from {work.engine.name} failed the check")
-        integrand = Element(ring, lam.element.poly ** (d - 1))
-        value = Element(ring, lam.element.poly**d * weights[-1].constant)
-        work.log.append(Entry(integrand, lam, value, work.engine.name, reply))
+        integrand, value = (Element(ring, lam.element.poly**k) for k in (d - 1, d))
+        work.log.append(Entry(integrand, lam, value * weight, work.engine.name, reply))
     return weights
 
 

@@ -13,7 +13,7 @@ class JetLeaf(Generator):
     """A coordinate of the jet space."""
 
     def __init__(self, coordinate: Coordinate) -> None:
-        self.coordinate = coordinate
+        self.coordinate, self.rank = coordinate, coordinate.rank
 
     @cached_property
     def expr(self) -> Any:

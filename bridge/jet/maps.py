@@ -31,9 +31,11 @@ class ChainRule:
         rates = [(g, known[g] if g in known else self.of(g)) for g in f.generators]
         slope, last = f.poly.derivative, ring.size - 1
         if len(f) < _SHORT and all(len(rate) < _SHORT for _, rate in rates):
-            total = ring.zero.poly
+            total = ring.context.constant(0)
             for g, rate in rates:
-                total += slope(last - g.index) * rate.poly
+                part = slope(last - g.index)
+                part.imul(rate.poly)
+                total.iadd(part)
             return ring.reduced(total)
         parts = (product_of(slope(last - g.index), rate.poly) for g, rate in rates if rate)
         return ring.reduced(ring.add(parts))

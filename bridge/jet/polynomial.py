@@ -74,7 +74,7 @@ class PolynomialJet(Ring):
     def leaves(self, f: Element) -> list[JetLeaf]:
         """The coordinates in ``f``, the highest first."""
         found = (g for g in f.below if isinstance(g, JetLeaf))
-        return sorted(found, key=lambda g: g.coordinate.rank, reverse=True)
+        return sorted(found, key=lambda g: g.rank, reverse=True)
 
     def rule(self, leaf: Generator) -> ChainRule:
         """The partial derivative in ``leaf``."""

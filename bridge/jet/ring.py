@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache, cached_property
+from itertools import compress, count
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -149,9 +150,9 @@ class Ring:
     def add(self, polys: Iterable[Any]) -> Any:
         """Summed as a balanced tree, so that the cost is not quadratic."""
         pending: list[Any] = []
-        for count, poly in enumerate(polys, 1):
-            while count % 2 == 0:
-                poly, count = pending.pop() + poly, count // 2
+        for k, poly in enumerate(polys, 1):
+            while k % 2 == 0:
+                poly, k = pending.pop() + poly, k // 2
                 if len(poly) > limits.TERMS:
                     limits.require("the count of terms", len(poly), limits.TERMS)
             pending.append(poly)
@@ -242,13 +243,14 @@ class Element:
         if self._generators is None:
             known, last = self.ring.generators, self._size - 1
             degrees = self._poly.degrees() if self._poly else ()
-            self._generators = tuple(known[last - i] for i, d in enumerate(degrees) if d)
+            self._generators = tuple([known[i] for i in compress(count(last, -1), degrees)])
         return self._generators
 
     @property
     def below(self) -> frozenset[Generator]:
         """The generators that occur, at any depth."""
-        return frozenset().union(*(g.below for g in self.generators))
+        kernels = (g.below for g in self.generators if g.operands)
+        return frozenset(self.generators).union(*kernels)
 
     @property
     def key(self) -> str:

@@ -110,6 +110,8 @@ class _Decoder:
         if isinstance(tree, str):
             return self._symbol(_bare(tree))
         head, *rest = tree
+        if head == "rat" and all(isinstance(part, int) for part in rest):
+            return sp.Rational(*rest)
         if head == "string":
             return rest[0]
         if head == "float":
