@@ -8,7 +8,7 @@
 ;;;   ["ok", tree, [question, ...]], ["error", text] or ["question", text]
 ;;; Whatever else appears on the terminal is not part of the protocol.
 ;;;
-;;; Portable Common Lisp: this is loaded as source by GCL, ECL and SBCL.
+;;; Portable Common Lisp, in ASCII: GCL, ECL and SBCL read this from an environment variable.
 
 (in-package :maxima)
 
@@ -165,9 +165,13 @@
 
 (defun bridge-serve ()
   (setq $display2d nil $linel 10000)
+  ;; A working directory that ECL cannot name would spoil its search for share packages too.
+  ;; Under this one, a relative name finds nothing.
+  #+ecl (unless (ignore-errors (probe-file *default-pathname-defaults*))
+          (setq *default-pathname-defaults* #p"/dev/null/"))
   (bridge-reply "ready" (format nil "[~S,~D]" *autoconf-version* char-code-limit))
-  ;; GCL's own standard input makes seven system calls for each character from a terminal.
-  (do ((input #+gcl (open "/dev/tty") #-gcl *standard-input*) (count 1 (1+ count))) (nil)
+  ;; Standard input is at its end by now.
+  (do ((input (open "/dev/tty")) (count 1 (1+ count))) (nil)
     ;; Left to itself, GCL takes gigabytes before it collects any garbage.
     #+gcl (when (zerop (mod count 500)) (si::gbc t))
     (let ((line (read-line input nil nil)))

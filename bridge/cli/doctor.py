@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import platform
+import re
 from importlib.metadata import version
 from typing import Any
 
@@ -13,6 +14,12 @@ from bridge.engines.maxima.find import find_maxima, lisp_directory
 from bridge.errors import BridgeError
 
 _EXAMPLE = "2*u_x*u_xx*cos(u) - u_x^3*sin(u)"
+# GCL or ECL takes these for a pattern, and its load(...) has no way to escape them.
+_WILDCARDS = re.compile(r"[*?\[{\\]")
+_OPEN_LITERALLY = (
+    "#+gcl (si::open-int f :input 'character nil nil t :error :default) "
+    '#+ecl (ext:run-program "cat" (list f) :wait nil) #-(or gcl ecl) (open f)'
+)
 
 
 def examine(executable: str | None, as_json: bool) -> int:
@@ -36,9 +43,17 @@ def examine(executable: str | None, as_json: bool) -> int:
         report["problem"], status = str(error), 3
         steps = bridge.explain(_EXAMPLE, "x", engine="sympy")
         report["the paper's example"] = f"ok through {steps.engine}, check {steps.check}"
-    report["in plain Maxima"] = f"load({to_maxima(str(lisp_directory() / 'homotopy.mac'))})$"
+    report["in plain Maxima"] = _load_line(str(lisp_directory() / "homotopy.mac"))
     if as_json:
         emit_json({"status": "error" if status else "ok"} | report)
     else:
         emit("\n".join(f"{name + ':':<21}{value}" for name, value in report.items()))
     return status
+
+
+def _load_line(path: str) -> str:
+    """What to type into plain Maxima to load ``path``."""
+    quoted = to_maxima(path)  # Lisp quotes a string as Maxima does.
+    if _WILDCARDS.search(path):
+        return f":lisp (let ((f {quoted})) ($batchload {_OPEN_LITERALLY}))"
+    return f"load({quoted})$"

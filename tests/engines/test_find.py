@@ -3,7 +3,7 @@ import sys
 import pytest
 
 import bridge
-from bridge.engines.maxima import find
+from bridge.engines.maxima import find, process, session
 from tests.support import python
 
 NO_MAXIMA = """
@@ -52,6 +52,54 @@ def test_a_program_that_does_not_exist():
 def test_a_program_that_is_not_maxima(tmp_path):
     with pytest.raises(bridge.MaximaError, match=r"ended before it answered.*broken install"):
         bridge.Maxima(program(tmp_path, "maxima", "echo broken install")).eval("1")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("exec cat", "lisp"),
+        ("exec sh -i", "[Ss]yntax error"),
+        ("echo the cause; seq 5000; echo the end; exit 1", "the cause.*the end"),
+    ],
+)
+def test_another_program_is_reported_in_its_own_words(tmp_path, text, words):
+    engine = bridge.Maxima(program(tmp_path, "maxima", text))
+    with pytest.raises(bridge.MaximaError, match=f"ended before it answered.*{words}"):
+        bridge.antiderivative("u_x*cos(u)", "x", engine=engine)
+
+
+def test_a_launcher_that_fails(monkeypatch):
+    monkeypatch.setenv("MAXIMA_LISP", "no-such-lisp")
+    with pytest.raises(bridge.MaximaError, match=r"ended before it answered.*no-such-lisp"):
+        bridge.antiderivative("u_x*cos(u)", "x", engine=bridge.Maxima())
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ('(error "a broken file")', "a broken file"),
+        ("(defun cut-short (", "(?i:end.of.(file|stream))"),
+        ('(let ((*debugger-hook* nil)) (error "in the debugger"))', "in the debugger"),
+    ],
+)
+def test_a_lisp_side_that_does_not_load(tmp_path, monkeypatch, source, words):
+    (tmp_path / "bridge.lisp").write_text(source)
+    monkeypatch.setattr(process, "lisp_directory", lambda: tmp_path)
+    with pytest.raises(bridge.MaximaError, match=f"ended before it answered.*{words}"):
+        bridge.antiderivative("u_x*cos(u)", "x", engine=bridge.Maxima())
+
+
+def test_a_lisp_side_that_is_missing(tmp_path, monkeypatch):
+    monkeypatch.setattr(process, "lisp_directory", lambda: tmp_path)
+    with pytest.raises(bridge.MaximaError, match=r"cannot start.*bridge\.lisp"):
+        bridge.Maxima().eval("1")
+
+
+def test_a_start_that_times_out_is_not_taken_for_a_hard_integral(tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "_START_SECONDS", 0.2)
+    engine = bridge.Maxima(program(tmp_path, "maxima", "exec sleep 99"))
+    with pytest.raises(bridge.MaximaError, match="did not start"):
+        bridge.antiderivative("u_x*cos(u)", "x", engine=engine)
 
 
 def test_a_program_that_never_answers(tmp_path):

@@ -20,14 +20,24 @@ from typing import Any
 import pexpect
 
 from bridge.engines.maxima.find import Installation, lisp_directory
+from bridge.engines.maxima.folders import PlainFolders
 from bridge.errors import MaximaError
 
 # An init file of this name does not exist, so the user's maxima-init.mac is not read.
 _ARGUMENTS = ["--very-quiet", "--disable-readline", "--init=homotopy-bridge-no-init"]
-_BOOT = b':lisp (progn (load (maxima-getenv "HOMOTOPY_BRIDGE_LISP")) (bridge-serve))\n'
+# The variable holds the text of bridge.lisp, since there are paths that a Lisp cannot open.
+_BOOT = (
+    b':lisp (with-input-from-string (in (maxima-getenv "HOMOTOPY_BRIDGE_LISP"))'
+    b" (do ((form (read in) (read in nil in))) ((eq form in) (bridge-serve)) (eval form)))\n"
+)
 _UNSAFE = re.compile(r"[^ -\[\]-~]")
 _POLL_SECONDS = 0.1
+# Stray output is kept to this many bytes at each end: the cause of a failure comes first from a
+# Lisp, which goes on to a backtrace, and last from a launcher.
 _KEPT_OUTPUT = 2000
+# Characters from each end of that output which an error quotes: a few lines of a terminal.
+_QUOTED = 400
+_LOADING_NOTICE = re.compile(r"^;;; Loading .*", re.MULTILINE)
 
 _live: weakref.WeakSet[Process] = weakref.WeakSet()
 
@@ -37,30 +47,36 @@ class Process:
 
     Maxima leads a session on a terminal that only this process holds. When Python dies, by
     any signal, the kernel hangs that terminal up, and Maxima ends even in mid-computation.
+
+    Requests go over that terminal. Standard input has one line, which starts bridge.lisp, and
+    then ends. So a debugger, a prompt or a program that is not Maxima exits and does not wait.
     """
 
     def __init__(self, installation: Installation) -> None:
-        environment = os.environ | installation.environment
-        environment["HOMOTOPY_BRIDGE_LISP"] = str(lisp_directory() / "bridge.lisp")
         try:
-            with warnings.catch_warnings():
+            source = (lisp_directory() / "bridge.lisp").read_text(encoding="ascii")
+            self._folders = PlainFolders(os.environ | installation.environment)
+            with contextlib.ExitStack() as undo, warnings.catch_warnings():
+                undo.callback(self._folders.remove)
                 # The child does nothing but exec, so forking beside other threads is safe.
                 warnings.simplefilter("ignore", DeprecationWarning)
                 self._child: Any = pexpect.spawn(
                     installation.executable,
                     _ARGUMENTS,
-                    env=environment,
+                    env=self._folders.environment | {"HOMOTOPY_BRIDGE_LISP": source},
                     echo=False,
                     use_poll=True,
-                    preexec_fn=_accept_hangup,
+                    preexec_fn=_prepare_child,
                 )
+                undo.pop_all()
         except (OSError, pexpect.ExceptionPexpect) as error:
             raise MaximaError(f"cannot start {installation.executable}: {error}") from None
         self.pid = int(self._child.pid or 0)
         self.version: str | None = None
         self._executable = installation.executable
         self._bytes_only = False
-        self._finalizer = weakref.finalize(self, _kill, self._child)
+        self._received = bytearray()
+        self._finalizer = weakref.finalize(self, _kill, self._child, self._folders)
         _live.add(self)
         descriptor = self._child.child_fd
         os.set_inheritable(descriptor, False)
@@ -68,7 +84,6 @@ class Process:
         # If Maxima is dead already, the first read reports that, with its last words.
         with contextlib.suppress(OSError, tty.error):  # type: ignore[attr-defined]
             tty.setraw(descriptor)
-            os.write(descriptor, _BOOT)
 
     @property
     def alive(self) -> bool:
@@ -82,6 +97,14 @@ class Process:
             self.version, character_limit = self._exchange(b"", b"ready", end)
             self._bytes_only = character_limit <= 256
 
+    def failure(self, what: str) -> MaximaError:
+        """The error that says ``what`` happened, with Maxima's own words."""
+        output = _LOADING_NOTICE.sub("", self._received.decode(errors="replace"))
+        words = " ".join(output.split())
+        if len(words) > 2 * _QUOTED:
+            words = f"{words[:_QUOTED]} ... {words[-_QUOTED:]}"
+        return MaximaError(f"{what}. Its output: {words}" if words else what)
+
     def request(self, code: str, generic: bool, end: float) -> list[Any]:
         """The reply to ``code``. Raises `TimeoutError` at the monotonic time ``end``."""
         self.wait_until_ready(end)
@@ -94,7 +117,8 @@ class Process:
 
     def _exchange(self, line: bytes, tag: bytes, end: float) -> list[Any]:
         opening, closing = b"<<" + tag + b" ", b" " + tag + b">>"
-        unsent, received, started = memoryview(line), bytearray(), False
+        unsent, started = memoryview(line), False
+        received = self._received = bytearray()
         while True:
             wait = min(end - time.monotonic(), _POLL_SECONDS)
             if wait <= 0:
@@ -107,15 +131,16 @@ class Process:
             except (pexpect.TIMEOUT, BlockingIOError):
                 continue
             except (pexpect.EOF, OSError):
-                raise self._death(received) from None
+                raise self._death() from None
             if not started:
                 start = received.find(opening)
                 if start < 0:
-                    del received[:-_KEPT_OUTPUT]
+                    del received[_KEPT_OUTPUT:-_KEPT_OUTPUT]
                     continue
                 del received[: start + len(opening)]
                 started, searched = True, 0
             if (stop := received.find(closing, searched)) >= 0:
+                self._received = bytearray()
                 return self._decode(bytes(received[:stop]))
 
     def _send(self, data: memoryview, wait: float) -> int:
@@ -136,13 +161,10 @@ class Process:
         except ValueError:
             raise MaximaError("Maxima sent a reply that cannot be read") from None
 
-    def _death(self, output: bytearray) -> MaximaError:
-        words = output[-400:].decode(errors="replace").strip()
+    def _death(self) -> MaximaError:
         if self.version is None:
-            message = f"{self._executable} ended before it answered as Maxima"
-        else:
-            message = "Maxima died during the call; the next call starts a new one"
-        return MaximaError(f"{message}. Its last output: {words}" if words else message)
+            return self.failure(f"{self._executable} ended before it answered as Maxima")
+        return self.failure("Maxima died during the call; the next call starts a new one")
 
 
 def _integer(digits: str) -> int:
@@ -153,13 +175,17 @@ def _integer(digits: str) -> int:
     return int(fmpz(digits))
 
 
-def _accept_hangup() -> None:
-    """Undo what ``nohup`` or a signal mask would pass on to Maxima."""
+def _prepare_child() -> None:
+    reader, writer = os.pipe()
+    os.write(writer, _BOOT)
+    os.close(writer)
+    os.dup2(reader, 0)
+    # Undo what ``nohup`` or a signal mask would pass on to Maxima.
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGHUP])
 
 
-def _kill(child: Any) -> None:
+def _kill(child: Any, folders: PlainFolders) -> None:
     with contextlib.suppress(OSError, pexpect.ExceptionPexpect):
         if not child.terminated:
             os.killpg(child.pid, signal.SIGKILL)
@@ -167,12 +193,14 @@ def _kill(child: Any) -> None:
     child.ptyproc.delayafterclose = 0
     with contextlib.suppress(OSError, pexpect.ExceptionPexpect):
         child.close()
+    folders.remove()
 
 
 def _disown_after_fork() -> None:
     """Let go of the parent's terminals, or they would keep its Maximas alive after it."""
     for process in list(_live):
         if process._finalizer.detach():
+            process._folders.disown()
             terminal = process._child.ptyproc
             terminal.closed = terminal.terminated = True
             with contextlib.suppress(OSError):

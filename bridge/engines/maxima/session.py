@@ -24,6 +24,7 @@ from bridge.errors import (
 
 T = TypeVar("T")
 
+# A start takes under a second; this leaves room for a cold network disk or a loaded machine.
 _START_SECONDS = 60.0
 _STRINGS_AND_COMMENTS = re.compile(r'"(?:[^"\\]|\\.)*"|\\.|(/\*.*?\*/)', re.DOTALL)
 _sessions: weakref.WeakSet[Maxima] = weakref.WeakSet()
@@ -148,18 +149,20 @@ class Maxima:
             deadline.check()
             process = self._start()
             self._unanswered = True
-            allowed = _START_SECONDS
             try:
-                process.wait_until_ready(time.monotonic() + min(allowed, deadline.remaining()))
-                allowed = seconds
-                result = work(process, time.monotonic() + min(allowed, deadline.remaining()))
+                process.wait_until_ready(_end_after(_START_SECONDS))
+                result = work(process, _end_after(seconds))
             except BaseException as error:
                 # A process that owes a reply is of no use to the next caller.
                 self._stop()
                 if not isinstance(error, TimeoutError):
                     raise
                 deadline.check()
-                raise MaximaTimeout(f"Maxima timed out after {allowed:g} s") from None
+                if process.version is None:
+                    # Not a MaximaTimeout, which tells an engine to try another method.
+                    what = f"{self.executable} did not start as Maxima in {_START_SECONDS:g} s"
+                    raise process.failure(what) from None
+                raise MaximaTimeout(f"Maxima timed out after {seconds:g} s") from None
             self._unanswered = False
             return result
         finally:
@@ -183,6 +186,10 @@ class Maxima:
             advice = "in eval, answer it with assume(...); in call, with the symbols' assumptions"
             raise MaximaQuestion(f'Maxima asks "{text}"; {advice}', text)
         raise MaximaError(f"Maxima reports: {text or 'an error without a message'}")
+
+
+def _end_after(seconds: float) -> float:
+    return time.monotonic() + min(seconds, deadline.remaining())
 
 
 def shared_session(executable: str | None = None) -> Maxima:
