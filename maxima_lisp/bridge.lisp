@@ -14,6 +14,7 @@
 
 (defvar *bridge-generic* nil)
 (defvar *bridge-answered* nil)
+(defvar *bridge-printed* nil)
 
 ;;; Expression trees as JSON
 
@@ -101,6 +102,26 @@
 (defun mbreak-loop ()
   (merror "there is no terminal for a break point"))
 
+;;; Other programs
+
+;; To send a program's output to a string stream, ECL's RUN-PROGRAM starts a thread that copies it
+;; and also polls for the program's end. If that thread sees the end before the caller does, it
+;; joins itself while it holds the lock that the caller needs, and both wait for ever. Output
+;; goes to a string in every evaluation here, so SYSTEM must do without that thread.
+#+ecl
+(defun $system (&rest words)
+  (let ((output (cond ((eq *standard-output* *bridge-printed*) nil)
+                      ((typep *standard-output* 'file-stream) (finish-output) *standard-output*)
+                      (t :stream))))
+    (multiple-value-bind (pipe status process)
+        (ext:run-program "/bin/sh" (list "-c" (format nil "~{~A~^ ~}" words))
+                         :input nil :output output :wait nil)
+      (declare (ignore status))
+      (when (eq output :stream)
+        (with-open-stream (in pipe)
+          (loop for character = (read-char in nil) while character do (write-char character))))
+      (nth-value 1 (ext:external-process-wait process t)))))
+
 ;;; Evaluation
 
 (defun bridge-unescape (line start)
@@ -131,7 +152,7 @@
          (terminal (make-two-way-stream nothing printed))
          (*standard-output* printed) (*error-output* printed) (*standard-input* nothing)
          (*query-io* terminal) (*debug-io* terminal)
-         (*bridge-answered* nil)
+         (*bridge-answered* nil) (*bridge-printed* printed)
          (bindings bindlist) (locals loclist)
          (errcatch (cons bindlist loclist))
          (*mdebug* nil))

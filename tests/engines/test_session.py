@@ -113,6 +113,16 @@ def test_stray_output_is_no_reply(fresh):
     assert works(fresh)
 
 
+def test_system_never_hangs(fresh):
+    # ECL's own way hangs only when it loses a race, so this gives it many chances.
+    assert fresh.eval('lsum(system("true"), i, makelist(i, i, 200))', timeout=60) == 0
+    assert fresh.eval('system("false")') == 1
+
+
+def test_system_does_not_wait_for_input(fresh):
+    assert fresh.eval('system("cat")', timeout=30) == 0
+
+
 def test_the_users_init_files_are_not_read(tmp_path, monkeypatch):
     (tmp_path / ".maxima").mkdir()
     for folder in (tmp_path, tmp_path / ".maxima"):
