@@ -16,6 +16,35 @@
 (defvar *bridge-answered* nil)
 (defvar *bridge-printed* nil)
 
+;;; Floats
+
+(defun bridge-require-finite (number)
+  (cond ((not (floatp number)) number)
+        ((float-nan-p number) (error 'floating-point-invalid-operation))
+        ((float-inf-p number) (error 'floating-point-overflow))
+        (t number)))
+
+;; GCL computes on with an infinity, and FLOOR, RATIONALIZE and the like take that for 2^1024. So
+;; a look at the result is not enough: the processor has to trap the overflow, as it does for ECL.
+#+gcl
+(progn
+  (defun bridge-trap-overflow (on)
+    (si::break-on-floating-point-exceptions :floating-point-overflow on))
+
+  ;; GCL reads a float with sscanf, and crashes after a trap from inside that. It prints one by
+  ;; reading back shorter forms, which may overflow although the float is finite.
+  (defun bridge-without-trap (name check)
+    (let ((original (symbol-function name)))
+      (setf (symbol-function name)
+            (lambda (&rest arguments)
+              (bridge-trap-overflow nil)
+              (funcall check (unwind-protect (apply original arguments)
+                               (bridge-trap-overflow t)))))))
+
+  (bridge-without-trap 'make-number #'bridge-require-finite)
+  (bridge-without-trap 'exploden-format-float #'identity)
+  (bridge-trap-overflow t))
+
 ;;; Expression trees as JSON
 
 (defun bridge-write-string (text out)
@@ -54,6 +83,7 @@
         ((symbolp e) (write-string (bridge-symbol-json e) out))
         ((stringp e) (bridge-write-text "string" e out))
         ((floatp e)
+         (bridge-require-finite e)
          (multiple-value-bind (mantissa exponent sign) (integer-decode-float e)
            (bridge-write-node "\"float\"" (list (* sign mantissa) exponent 53) out)))
         ((or (atom e) (atom (car e)) (not (symbolp (caar e))))
@@ -145,6 +175,12 @@
           (setq value (meval* (third form)))
           (setq $% value))))))
 
+(defun bridge-condition-text (condition)
+  (typecase condition
+    (floating-point-overflow "floating-point overflow; a bigfloat, such as 1b400, has room")
+    (floating-point-invalid-operation "a floating-point result is not a number (NaN)")
+    (t (format nil "Lisp error: ~A" condition))))
+
 (defun bridge-evaluate (code)
   "The reply to CODE, as JSON."
   (let* ((printed (make-string-output-stream))
@@ -177,7 +213,7 @@
                      (maxima-$error () nil)
                      (serious-condition (c) c)))))
            (failure "error" (if (typep condition 'condition)
-                                (format nil "Lisp error: ~A" condition)
+                                (bridge-condition-text condition)
                                 (get-output-stream-string printed)))))))))
 
 (defun bridge-reply (id json)

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 import sympy as sp
+from sympy.core.symbol import Str
 
 import bridge
 from tests.support import ENDLESS, PAPER, eventually, is_gone, python, u, wait_until_busy, x
@@ -121,6 +122,56 @@ def test_system_never_hangs(fresh):
 
 def test_system_does_not_wait_for_input(fresh):
     assert fresh.eval('system("cat")', timeout=30) == 0
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "1e308*10.0",
+        "[x*(-1e308 - 1e308)]",
+        "1e308*10.0 - 1e308*10.0",
+        "1/(1e308*10.0)",
+        "floor(1e308*10.0)",
+        "rat(1e308/1e-10)",
+        "sinh(1000.0)",
+        "1e400",
+    ],
+)
+def test_overflow_is_an_error(maxima, code):
+    pid = maxima.pid
+    for _ in range(2):
+        with pytest.raises(bridge.MaximaError, match="floating-point overflow"):
+            maxima.eval(code)
+    assert maxima.eval("1.5*2.0") == sp.Float(3) and maxima.pid == pid
+
+
+UNTRAPPED = """
+(defun untrapped (work)
+  #+gcl (si::break-on-floating-point-exceptions :suspend t)
+  #+ecl (ext:trap-fpe t nil)
+  (funcall work most-positive-double-float))
+(defun $infinite () (untrapped (lambda (big) (* big big))))
+(defun $undefined () (untrapped (lambda (big) (- (* big big) (* big big)))))
+"""
+
+
+def test_a_float_that_is_not_finite_is_no_value(fresh, tmp_path):
+    (tmp_path / "floats.lisp").write_text(UNTRAPPED)
+    fresh.call("load", Str(str(tmp_path / "floats.lisp")))
+    with pytest.raises(bridge.MaximaError, match="overflow"):
+        fresh.eval("infinite()")
+    with pytest.raises(bridge.MaximaError, match="not a number"):
+        fresh.eval("undefined()")
+
+
+def test_floats_at_the_ends_of_the_range(maxima):
+    assert float(maxima.eval("print(1.7976931348623157e308)")) == sys.float_info.max
+    assert float(maxima.eval("5e-324")) == 5e-324
+    assert maxima.eval("[is(%e^1000 > 1), floor(log(10^400)), errcatch(1e308*10.0)]") == [
+        True,
+        921,
+        [],
+    ]
 
 
 def test_the_users_init_files_are_not_read(tmp_path, monkeypatch):
