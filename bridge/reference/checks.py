@@ -1,0 +1,171 @@
+"""The checks. Each returns if it confirms a result, and raises `Disagreement` or `Inconclusive`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import islice
+
+import mpmath
+import sympy as sp
+
+from bridge.reference.arithmetic import DividesByZero, Number, Undefined
+from bridge.reference.comparison import Comparison, Disagreement, Inconclusive, Quantity, Terms
+from bridge.reference.evaluation import Point
+from bridge.reference.sampling import aimed_trials, random_trials
+from bridge.reference.solutions import Solution, System
+from bridge.reference.trials import Calculus, Survey, Trial
+from bridge.reference.variation import change_of_total, euler_terms
+
+# Before it is said that there is no witness, the search is repeated with this many digits.
+_DEEP_DIGITS = 400
+_FINITE_VARIATIONS = 12
+
+
+def equal(calculus: Calculus, left: sp.Expr, right: sp.Expr) -> None:
+    """``left = right``."""
+    terms = _less(lambda point: [point(left)], right)
+    _require_zero(Survey(calculus, [left, right]), terms, "the two values differ")
+
+
+def total(calculus: Calculus, components: Sequence[sp.Expr], f: sp.Expr) -> None:
+    """``f`` is the derivative, difference or divergence of ``components``, where they have one."""
+    terms = _less(_total(calculus, components), f)
+    _require_zero(Survey(calculus, [*components, f]), terms, "the total differs")
+
+
+def inverse(calculus: Calculus, components: Sequence[sp.Expr], f: sp.Expr, R: sp.Expr) -> None:
+    """``f`` is ``R`` plus the total of ``components``, which lack no value that ``f`` has."""
+    survey = Survey(calculus, [*components, f, R])
+    terms = _less(_less(_total(calculus, components), f), -R)
+    _require_zero(survey, terms, "the total of the answer differs from the problem")
+    if calculus.lattice:
+        _require_values(survey, components[0], _of(f))
+
+
+def no_inverse(calculus: Calculus, components: Sequence[sp.Expr], f: sp.Expr) -> None:
+    """There is a point at which the total of ``components`` is not ``f``."""
+    survey, terms = Survey(calculus, [*components, f]), _less(_total(calculus, components), f)
+    if not Comparison(survey, terms).first_residual():
+        _search_deeply(survey, [terms], "it finds the claim true at every point that it tries")
+
+
+def euler(calculus: Calculus, f: sp.Expr, expressions: Mapping[sp.Expr, sp.Expr]) -> None:
+    """``expressions`` are the Euler expressions of ``f``."""
+    for unknown, expression in expressions.items():
+        terms = _less(euler_terms(_of(f), unknown, calculus), expression)
+        survey = Survey(calculus, [f, expression])
+        _require_zero(survey, terms, f"its Euler expression for {unknown} differs")
+
+
+def not_exact(
+    calculus: Calculus, f: sp.Expr, unknowns: Sequence[sp.Expr], *, by_jump: bool
+) -> None:
+    """``f`` has a nonzero Euler expression, or ``by_jump`` is exact only branch by branch."""
+    (_require_jump if by_jump else _require_obstruction)(Survey(calculus, [f]), _of(f), unknowns)
+
+
+def conserved(
+    calculus: Calculus, system: System, density: sp.Expr, flux: Sequence[sp.Expr]
+) -> None:
+    """``D_t density + total(flux) = 0`` on the solutions of ``system``."""
+    survey = Survey(calculus, [*system.equations, density, *flux])
+    rate, outflow = _rate(calculus, system, density), _total(calculus, flux)
+    _require_zero(survey, lambda point: [rate(point), *outflow(point)], "the law fails")
+
+
+def not_conserved(calculus: Calculus, system: System, density: sp.Expr, *, by_jump: bool) -> None:
+    """``D_t density`` is not exact on the solutions of ``system``."""
+    survey = Survey(calculus, [*system.equations, density])
+    require = _require_jump if by_jump else _require_obstruction
+    require(survey, _rate(calculus, system, density), system.unknowns)
+
+
+def _of(e: sp.Expr) -> Quantity:
+    return lambda point: point(e)
+
+
+def _less(terms: Terms, e: sp.Expr) -> Terms:
+    return lambda point: [*terms(point), -point(e)]
+
+
+def _total(calculus: Calculus, components: Sequence[sp.Expr]) -> Terms:
+    def difference(point: Point) -> list[Number]:
+        (n,), (F,) = calculus.variables, components
+        return [point.stepped(n, 1)(F), -point(F)]
+
+    def divergence(point: Point) -> list[Number]:
+        pairs = zip(components, calculus.variables, strict=True)
+        return [point.derivative(_of(F), x, 1) for F, x in pairs if F != 0]
+
+    return difference if calculus.lattice else divergence
+
+
+def _rate(calculus: Calculus, system: System, density: sp.Expr) -> Quantity:
+    """``D_t density`` at the start of the solution whose initial values are the point's."""
+    derivatives = density.atoms(sp.Derivative)
+    in_time = sum(k for d in derivatives for x, k in d.variable_count if x == system.time)
+    reserve = max((d.derivative_count for d in derivatives), default=0)
+
+    def rate(point: Point) -> Number:
+        solution = Solution(system, point, calculus.variables, int(in_time) + 1, int(reserve))
+        return point.with_functions(solution).derivative(_of(density), system.time, 1)
+
+    return rate
+
+
+def _require_zero(survey: Survey, terms: Terms, fault: str) -> None:
+    if residual := Comparison(survey, terms).first_residual():
+        raise Disagreement(f"at a sample point, {fault} by {mpmath.nstr(residual, 6)}")
+
+
+def _require_obstruction(survey: Survey, f: Quantity, unknowns: Sequence[sp.Expr]) -> None:
+    expressions = [euler_terms(f, unknown, survey.calculus) for unknown in unknowns]
+    if not any(Comparison(survey, terms).first_residual() for terms in expressions):
+        finding = "it finds the Euler expressions zero at every point that it tries"
+        _search_deeply(survey, expressions, finding)
+
+
+def _require_jump(survey: Survey, f: Quantity, unknowns: Sequence[sp.Expr]) -> None:
+    for trial in islice(random_trials(survey), _FINITE_VARIATIONS):
+        try:
+            point = trial.point(survey.digits)
+            if any(change_of_total(f, unknown, survey.calculus, point) for unknown in unknowns):
+                return
+        except Undefined:
+            continue
+    raise Inconclusive("it finds no jump between the branches")
+
+
+def _search_deeply(survey: Survey, residuals: Sequence[Terms], finding: str) -> None:
+    """Returns if one of ``residuals`` is not zero in very high precision."""
+    comparisons = [Comparison(survey, terms) for terms in residuals]
+    if not any(comparison.first_residual(_DEEP_DIGITS) for comparison in comparisons):
+        blind = any(comparison.missed_an_aim for comparison in comparisons)
+        raise Inconclusive(f"{finding}, and cannot try all") if blind else Disagreement(finding)
+
+
+def _require_values(survey: Survey, F: sp.Expr, f: Quantity) -> None:
+    """A sum must not be 0/0 at a whole number at which its terms have values, as ``|n|/n`` is."""
+    (n,) = survey.calculus.variables
+    if not any(e.is_Pow and e.exp.is_negative and e.base.has(n) for e in survey.nodes):
+        return
+    for trial in aimed_trials(survey, []):
+        if n in trial.pinned and _is_removable_pole(F, f, trial, n):
+            raise Disagreement(f"the answer has no value at {n} = {trial.pinned[n]}")
+
+
+def _is_removable_pole(F: sp.Expr, f: Quantity, trial: Trial, n: sp.Symbol) -> bool:
+    try:
+        point = trial.point(trial.survey.digits)
+        f(point), f(point.stepped(n, -1))
+        near, nearer = (abs(point.stepped(n, Fraction(1, 2**k))(F)) for k in (20, 60))
+    except Undefined:
+        return False
+    try:
+        point(F)
+    except Undefined as error:
+        return isinstance(error, DividesByZero) and point.numbers.inexact(
+            nearer
+        ) <= 2 * point.numbers.inexact(near)
+    return False

@@ -1,0 +1,155 @@
+"""Evidence that an expression is not exact, found by varying a function and watching the value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import product
+
+import sympy as sp
+
+from bridge.reference.arithmetic import Number, Undefined
+from bridge.reference.comparison import Quantity, Terms
+from bridge.reference.concrete import Bump, Request, offset, parts_of
+from bridge.reference.evaluation import Point
+from bridge.reference.trials import Calculus
+
+Orders = tuple[int, ...]
+
+# A finite variation is a Gaussian, and is followed this far from its centre.
+_REACH = 6
+# The nodes for its integral, in one, two and more variables.
+_NODES = (150, 24, 10)
+
+
+def euler_terms(f: Quantity, unknown: sp.Expr, calculus: Calculus) -> Terms:
+    """Terms whose sum is ``Σ_K (−D)^K ∂f/∂u_K``, or ``Σ_k D^(−k) ∂f/∂u(n+k)``."""
+    slots = _slots(unknown, calculus)
+    # A complex function is varied in a direction that shows both its parts.
+    direction = 0.6 + 0.8j if _head(unknown) in calculus.complex else 1
+
+    def variation(point: Point, site: Request, heights: Mapping[Orders, Number]) -> Number:
+        """The rate at which ``f`` changes as the derivatives at ``site`` gain ``heights``."""
+        inexact = point.numbers.inexact
+
+        def varied(step: Fraction) -> Number:
+            scaled = {k: inexact(step * height) * direction for k, height in heights.items()}
+            return f(point.bumped(Bump(site.head, site.args, scaled)))
+
+        return point.numbers.derivative(varied, 1)
+
+    def on_lattice(point: Point) -> list[Number]:
+        (n,), site = calculus.variables, point.request(unknown)
+        shifts = _shifts(f, point, site, slots[0])
+        return [variation(point.stepped(n, -k), site, {site.orders: 1}) for k in shifts]
+
+    def continuous(point: Point) -> list[Number]:
+        """With forward differences for ``D``, all the terms at one node make one variation."""
+        numbers, site = point.numbers, point.request(unknown)
+        places, bits = _places(f, point, site, slots), numbers.mp.prec
+        top, step = max(map(sum, places), default=0), Fraction(1, 2**bits)
+        nodes: dict[Orders, dict[Orders, Number]] = {}
+        for place in places:
+            orders = tuple(dict(zip(slots, place)).get(i, k) for i, k in enumerate(site.orders))
+            for node in product(*(range(k + 1) for k in place)):
+                weight = (-1) ** sum(node) * math.prod(map(math.comb, place, node))
+                nodes.setdefault(node, {})[orders] = weight * step ** (top - sum(place))
+        with numbers.mp.extraprec((bits + 2) * top):
+            rates = []
+            for node, heights in nodes.items():
+                moved = point.at({x: point(x) + k * step for x, k in zip(calculus.variables, node)})
+                rates.append(variation(moved, moved.request(unknown), heights))
+            value = numbers.mp.ldexp(1, bits * top) * numbers.mp.fsum(rates)
+        return [value, size := f(point), -size]  # The last two give the scale of rounding.
+
+    return on_lattice if calculus.lattice else continuous
+
+
+def change_of_total(f: Quantity, unknown: sp.Expr, calculus: Calculus, point: Point) -> bool:
+    """Whether the integral or sum of ``f`` changes when ``unknown`` changes in a bounded region.
+
+    For an exact ``f`` it cannot. Unlike the Euler operator, this sees across kinks and branches.
+    """
+    numbers, site, slots = point.numbers, point.request(unknown), _slots(unknown, calculus)
+
+    def change(varied: Point, steps: Sequence[int | Fraction]) -> Number:
+        moved = {x: point(x) + step for x, step in zip(calculus.variables, steps)}
+        return numbers.inexact(f(varied.at(moved))) - numbers.inexact(f(point.at(moved)))
+
+    if calculus.lattice:
+        varied = point.bumped(Bump.at(site, -3 * numbers.inexact(point(unknown))))
+        changes = [change(varied, [-k]) for k in _shifts(f, point, site, slots[0])]
+        return abs(sum(changes)) > 10**-10 * (1 + sum(map(abs, changes)))
+
+    def gaussian(request: Request) -> Number:
+        value = point.functions(request)
+        others = [i for i in range(len(site.args)) if i not in slots]
+        if request.head != site.head or len(request.args) != len(site.args):
+            return value
+        if any(request.orders[i] != site.orders[i] for i in others):
+            return value
+        factors = []
+        for i in slots:
+            distance = numbers.inexact(offset(request.args[i], site.args[i], numbers))
+            k = request.orders[i]
+            factors.append(
+                (-1) ** k * numbers.mp.hermite(k, distance) / numbers.mp.exp(distance**2)
+            )
+        return numbers.inexact(value) + height * math.prod(factors)
+
+    height = -4 * numbers.mp.sign(numbers.inexact(point(unknown)))
+    varied, totals = point.with_functions(gaussian), []
+    nodes = _NODES[min(len(slots), len(_NODES)) - 1]
+    for count in (nodes, 2 * nodes + 1):  # The midpoint rule, twice, for an estimate of its error.
+        steps = [Fraction(_REACH * (2 * i + 1 - count), count) for i in range(count)]
+        changes = [change(varied, node) for node in product(steps, repeat=len(slots))]
+        totals.append(sum(changes) / len(changes))
+    return abs(totals[1]) > max(4 * abs(totals[1] - totals[0]), 10**-6)
+
+
+def _head(unknown: sp.Expr) -> sp.Expr:
+    return parts_of(unknown.expr if unknown.is_Derivative else unknown)[0]
+
+
+def _slots(unknown: sp.Expr, calculus: Calculus) -> list[int]:
+    """For each variable, the argument of ``unknown`` that holds it."""
+    args = parts_of(unknown.expr if unknown.is_Derivative else unknown)[1]
+    return [next(i for i, arg in enumerate(args) if arg.has(x)) for x in calculus.variables]
+
+
+def _requests(f: Quantity, point: Point, site: Request) -> Iterator[tuple[Request, int]]:
+    """What ``f`` asks of the function at ``site``, and under how many numerical derivatives."""
+    numbers, outside = point.numbers, point.numbers.differentiating
+    found: dict[tuple[Request, int], None] = {}
+
+    def recorded(request: Request) -> Number:
+        if request.head == site.head and len(request.args) == len(site.args):
+            found[request, numbers.differentiating - outside] = None
+        return point.functions(request)
+
+    f(point.with_functions(recorded))
+    return iter(found)
+
+
+def _shifts(f: Quantity, point: Point, site: Request, slot: int) -> list[int]:
+    distances = (
+        complex(offset(request.args[slot], site.args[slot], point.numbers)).real
+        for request, _ in _requests(f, point, site)
+    )
+    return sorted({round(k) for k in distances if abs(k - round(k)) < 10**-9})
+
+
+def _places(f: Quantity, point: Point, site: Request, slots: list[int]) -> list[tuple[int, ...]]:
+    """The orders, one to each variable, of the derivatives on which ``f`` may depend."""
+    found = {(tuple(r.orders[i] for i in slots), more) for r, more in _requests(f, point, site)}
+    if any(more > 40 for _, more in found):
+        raise Undefined("the order of a derivative is too high")
+    return sorted(
+        {
+            tuple(k + j for k, j in zip(place, extra))
+            for place, more in found
+            for extra in product(range(more + 1), repeat=len(slots))
+            if sum(extra) <= more
+        }
+    )
