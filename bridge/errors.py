@@ -12,8 +12,11 @@ class BridgeError(Exception):
 class NotExactError(BridgeError):
     """The expression is not a total derivative, difference or divergence.
 
-    ``euler`` maps each unknown to its Euler expression.
+    ``euler`` maps each unknown to its Euler expression. ``reference`` is true if the reference
+    check found a witness.
     """
+
+    reference = False
 
     def __init__(self, message: str, euler: dict[Any, Any] | None = None) -> None:
         super().__init__(message)
@@ -91,3 +94,9 @@ def as_bridge_error(error: Exception) -> BridgeError:
     if isinstance(error, BridgeError):
         return error
     return BridgeError(f"unexpected {type(error).__name__}: {str(error)[:300]}")
+
+
+def brief(value: object) -> str:
+    """``value`` as text that fits in a message."""
+    text = str(value)
+    return text if len(text) <= 80 else text[:77] + "..."

@@ -10,6 +10,7 @@ from sympy.core.symbol import Str
 import bridge
 from bridge import limits
 from bridge.engines.maxima.find import lisp_directory
+from bridge.jet.functions import ACCEPTED
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,6 +58,12 @@ def test_every_public_name_and_limit_is_in_the_manual():
     stated = (ROOT / "docs/limits.md").read_text()
     values = [value for name, value in vars(limits).items() if name.isupper()]
     assert [value for value in values if f" {int(value):,} " not in stated] == []
+
+
+def test_every_function_that_is_read_is_in_the_manual():
+    stated = (ROOT / "docs/input.md").read_text()
+    others = (f.__name__ for f in ACCEPTED if "sympy.functions.elementary" not in f.__module__)
+    assert [name for name in others if f"`{name}`" not in stated] == []
 
 
 def test_links_lead_somewhere():

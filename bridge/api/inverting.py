@@ -2,42 +2,65 @@
 
 from __future__ import annotations
 
-import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
 
 from bridge.api.problem import EngineChoice, Expression, Over, Problem, Unknowns, run
-from bridge.errors import BridgeWarning, UnsupportedError
+from bridge.errors import UnsupportedError
 from bridge.inversion import splitting
 from bridge.inversion.claims import Verdict, judge
 from bridge.inversion.derivation import Derivation, conditions_of, derivation, unwrapped
 from bridge.inversion.exactness import written
-from bridge.inversion.invert import invert
+from bridge.inversion.invert import Answer, invert
 from bridge.inversion.workspace import Workspace
+from bridge.jet.ring import Element
 from bridge.jet.space import Lattice
-from bridge.notation.printers import render
+
+
+@dataclass(frozen=True)
+class Solved:
+    """An answer that has passed both checks. ``remainder`` is ``None`` unless ``f`` was split."""
+
+    answer: Answer
+    conditions: tuple[sp.Rel, ...]
+    reference: bool
+    remainder: sp.Expr | None = None
+
+
+def inverted(problem: Problem, f: Element, work: Workspace, path: str) -> Solved:
+    """``f`` is the problem's expression, as read."""
+    given = problem.values[0]
+    with problem.referee.if_not_exact(given):
+        answer = invert(work, f, path)
+    conditions = conditions_of(work)
+    return Solved(answer, conditions, problem.referee.inverse(answer.components, given, conditions))
+
+
+def split_up(problem: Problem, f: Element, work: Workspace, path: str) -> Solved:
+    answer, R = splitting.split(work, f, path)
+    conditions = conditions_of(work)
+    reference = problem.referee.split(answer.components, problem.values[0], R, conditions)
+    return Solved(answer, conditions, reference, R)
 
 
 def _invert(
-    f: Expression, over: Over, engine: EngineChoice, path: str, unknowns: Unknowns, one: bool
+    f: Expression,
+    over: Over,
+    engine: EngineChoice,
+    path: str,
+    unknowns: Unknowns,
+    reference: bool | None,
+    *,
+    one: bool,
 ) -> tuple[Any, ...]:
-    problem = Problem([f], over, unknowns, raw=True)
+    problem = Problem([f], over, unknowns, raw=True, reference=reference)
     if one and len(problem.jet.variables) > 1:
         raise UnsupportedError("antiderivative takes one variable; antidivergence takes several")
-    work = problem.workspace(engine)
-    answer = invert(work, problem.read(problem.values[0]), path)
-    _warn_of_domain(work)
-    return answer.components
-
-
-def _warn_of_domain(work: Workspace) -> None:
-    """A generic parameter is expected, but a bare result must not hide a restricted unknown."""
-    for condition in conditions_of(work):
-        if condition.has(*work.ring.jet.variables):
-            message = f"the answer holds only where {render(condition, work.ring.jet)}"
-            warnings.warn(message, BridgeWarning, stacklevel=2)
+    solved = inverted(problem, problem.read(problem.values[0]), problem.workspace(engine), path)
+    problem.warn_of_domain(solved.conditions)
+    return solved.answer.components
 
 
 def _continuous(over: Over) -> Over:
@@ -54,13 +77,16 @@ def antiderivative(
     path: str = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> Any:
     """``F`` with ``D_x F = f``. Raises `NotExactError` if there is none.
 
     >>> antiderivative("2*u_x*u_xx*cos(u) - u_x^3*sin(u)", "x")
     cos(u(x))*Derivative(u(x), x)**2
     """
-    return run(timeout, lambda: _invert(f, _continuous(x), engine, path, unknowns, True)[0])
+    return run(
+        timeout, lambda: _invert(f, _continuous(x), engine, path, unknowns, reference, one=True)[0]
+    )
 
 
 def antidifference(
@@ -71,6 +97,7 @@ def antidifference(
     path: str = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> Any:
     """``F`` with ``F(n+1) − F(n) = f``. Raises `NotExactError` if there is none.
 
@@ -78,7 +105,7 @@ def antidifference(
     u(n)*u(n + 1)
     """
     over = n if isinstance(n, Lattice) else Lattice(n)
-    return run(timeout, lambda: _invert(f, over, engine, path, unknowns, True)[0])
+    return run(timeout, lambda: _invert(f, over, engine, path, unknowns, reference, one=True)[0])
 
 
 def antidivergence(
@@ -89,13 +116,17 @@ def antidivergence(
     path: str = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> tuple[Any, ...]:
     """``(F_1, ..., F_p)`` with ``Σ D_i F_i = f``. Raises `NotExactError` if there is none.
 
     >>> antidivergence("u*v_x + u_x*v + w_y/w", ["x", "y"])
     (u(x, y)*v(x, y), log(w(x, y)))
     """
-    return run(timeout, lambda: _invert(f, _continuous(variables), engine, path, unknowns, False))
+    return run(
+        timeout,
+        lambda: _invert(f, _continuous(variables), engine, path, unknowns, reference, one=False),
+    )
 
 
 def split(
@@ -106,6 +137,7 @@ def split(
     path: str = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> tuple[Any, Any]:
     """``(F, R)`` with ``f = total(F) + R``, and ``R = 0`` exactly when ``f`` is exact.
 
@@ -114,11 +146,10 @@ def split(
     """
 
     def work() -> tuple[Any, Any]:
-        problem = Problem([f], over, unknowns, raw=True)
-        workspace = problem.workspace(engine)
-        answer, R = splitting.split(workspace, problem.read(problem.values[0]), path)
-        _warn_of_domain(workspace)
-        return _shaped(answer.components, over), R
+        problem = Problem([f], over, unknowns, raw=True, reference=reference)
+        solved = split_up(problem, problem.read(problem.values[0]), problem.workspace(engine), path)
+        problem.warn_of_domain(solved.conditions)
+        return _shaped(solved.answer.components, over), solved.remainder
 
     return run(timeout, work)
 
@@ -135,6 +166,7 @@ def explain(
     path: str = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> Derivation:
     """Invert ``f``, and return the steps with the result.
 
@@ -143,9 +175,12 @@ def explain(
     """
 
     def steps() -> Derivation:
-        problem = Problem([f], over, unknowns)
-        work, element = problem.workspace(engine), problem.read(problem.values[0])
-        return derivation(work, problem.values[0], element, invert(work, element, path))
+        problem = Problem([f], over, unknowns, reference=reference)
+        element, work = problem.read(problem.values[0]), problem.workspace(engine)
+        solved = inverted(problem, element, work, path)
+        return derivation(
+            work, problem.values[0], element, solved.answer, reference=solved.reference
+        )
 
     return run(timeout, steps)
 
@@ -157,18 +192,28 @@ def verify(
     *,
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> Verdict:
     """Judge whether ``total(claim)`` is ``f``. No engine runs.
 
     >>> verify("u^2", "u*u_x", "x").residual
     u(x)*Derivative(u(x), x)
     """
-    return run(timeout, lambda: verdict_on(Problem([claim, f], over, unknowns, raw=True)))
+
+    def work() -> Verdict:
+        return verdict_on(
+            Problem([claim, f], over, unknowns, raw=True, reference=reference, forward_only=True)
+        )
+
+    return run(timeout, work)
 
 
 def verdict_on(problem: Problem) -> Verdict:
-    claim, f = problem.values
-    return judge(list(map(problem.read, problem.components(claim))), problem.read(f))
+    claim, f = problem.components(problem.values[0]), problem.values[1]
+    verdict = judge(list(map(problem.read, claim)), problem.read(f))
+    if verdict:
+        problem.warn_of_domain()
+    return replace(verdict, reference=problem.referee.claim(claim, f, holds=verdict.holds))
 
 
 @dataclass(frozen=True)
@@ -192,6 +237,7 @@ def cross_check(
     path: str = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> CrossCheck:
     """Invert ``f`` with Maxima, or with the session ``engine``, and with SymPy.
 
@@ -203,7 +249,8 @@ def cross_check(
         if engine == "sympy":
             raise UnsupportedError("cross_check runs both engines; engine= only picks the Maxima")
         answers = [
-            _invert(f, over, e, path, unknowns, False) for e in (engine or "maxima", "sympy")
+            _invert(f, over, e, path, unknowns, reference, one=False)
+            for e in (engine or "maxima", "sympy")
         ]
         return compared(Problem(answers, over, unknowns))
 

@@ -7,19 +7,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-import sympy as sp
-
 from bridge import limits
-from bridge.api.problem import EngineChoice, Expression, Over, Problem, Unknowns, run, whole
+from bridge.api.problem import EngineChoice, Expression, Over, Unknowns, run, whole
+from bridge.api.system import given_system
 from bridge.engines.choose import choose_engine
 from bridge.errors import BridgeWarning, UnsupportedError
 from bridge.jet.space import Jet
 from bridge.laws.candidates import Bounds, monomials
-from bridge.laws.evolution import Evolution, solved
-from bridge.laws.law import Law, Laws
+from bridge.laws.evolution import Evolution
+from bridge.laws.law import Laws
 from bridge.laws.scaling import scaling_of
-from bridge.laws.search import law_of, search
-from bridge.notation.reading import statements
+from bridge.laws.search import search
 
 _LARGEST_DEGREE = 1000
 
@@ -37,6 +35,7 @@ def conservation_laws(
     engine: EngineChoice = None,
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> Laws:
     """A basis of the conservation laws with polynomial densities, the simplest first.
 
@@ -54,11 +53,13 @@ def conservation_laws(
     """
 
     def work() -> Laws:
-        problem, evolution = _system(equations, candidates, over, unknowns)
+        system = given_system(equations, candidates, over, unknowns, reference)
+        evolution = system.evolution
         bounds = _bounds(evolution, degree, order, rank, explicit, weights)
-        extra = [evolution.without_time_derivatives(problem.read(c)) for c in problem.values[1]]
-        laws, notes = search(evolution, monomials(evolution, bounds), extra, choose_engine(engine))
-        return Laws(laws, _describe(bounds, problem.jet), notes)
+        laws, notes = search(
+            evolution, monomials(evolution, bounds), system.terms, choose_engine(engine)
+        )
+        return Laws(map(system.checked, laws), _describe(bounds, evolution.ring.jet), notes)
 
     laws = run(timeout, work)
     chosen = [f"searched {laws.bounds}; degree, order or rank set other bounds"]
@@ -75,6 +76,7 @@ def flux(
     engine: EngineChoice = None,
     timeout: float | None = None,
     unknowns: Unknowns = None,
+    reference: bool | None = None,
 ) -> Any:
     """The flux of ``density``. If there is none, `NotExactError` holds the obstruction.
 
@@ -82,45 +84,14 @@ def flux(
     >>> flux("log(u(n))", "u_t = u(n)*(u(n+1) - u(n-1))", Lattice("n"))
     -u(n, t) - u(n - 1, t)
     """
-    return run(timeout, lambda: law_for(density, equations, over, engine, unknowns)).flux
 
+    def work() -> Any:
+        system = given_system(equations, [density], over, unknowns, reference)
+        law = system.law_of_first_term(engine)
+        system.problem.warn_of_domain(law.conditions)
+        return law.flux
 
-def law_for(
-    density: Expression, equations: Any, over: Over, engine: EngineChoice, unknowns: Unknowns
-) -> Law:
-    problem, evolution = _system(equations, [density], over, unknowns)
-    element = evolution.without_time_derivatives(problem.read(problem.values[1][0]))
-    return law_of(evolution, element, choose_engine(engine))
-
-
-def _items(value: Any) -> list[Any]:
-    if isinstance(value, Mapping):
-        raise UnsupportedError("give equations as Eq objects or text, not as a dict")
-    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    return [
-        part for item in items for part in (statements(item) if isinstance(item, str) else [item])
-    ]
-
-
-def _system(
-    equations: Any, terms: Any, over: Over, unknowns: Unknowns
-) -> tuple[Problem, Evolution]:
-    equations = _items(equations)
-    if not equations:
-        raise UnsupportedError("give at least one equation")
-    problem = Problem([equations, _items(terms)], over, unknowns)
-    sides = [e.args if isinstance(e, sp.Eq) else (e, sp.S.Zero) for e in problem.values[0]]
-    evolution = solved([problem.read(left) - problem.read(right) for left, right in sides])
-    others = {u for u in problem.jet.unknowns if not u.further} - set(evolution.rates)
-    for unknown in sorted(others):
-        if unknowns is not None or problem.jet.base(unknown).has(evolution.time.expr):
-            raise UnsupportedError(
-                f"no equation gives {unknown.name}_t; add one, or leave {unknown.name} out of a "
-                "list of the unknowns"
-            )
-    if others:  # A function that does not depend on the time is a coefficient.
-        return _system(equations, terms, over, [u.name for u in evolution.rates])
-    return problem, evolution
+    return run(timeout, work)
 
 
 def _bounds(

@@ -31,6 +31,7 @@ def solve_many(
     path: str = "auto",
     timeout: float | None = None,
     unknowns: Any = None,
+    reference: bool | None = None,
 ) -> Iterator[Outcome]:
     """An `Outcome` for each problem, in input order, each as soon as it is ready.
 
@@ -48,7 +49,11 @@ def solve_many(
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise UnsupportedError(f"jobs must be a whole number from 1 up, not {jobs!r}")
     options = Task(
-        over=over, unknowns=unknowns, path=path, timeout=deadline.seconds_allowed(timeout)
+        over=over,
+        unknowns=unknowns,
+        path=path,
+        timeout=deadline.seconds_allowed(timeout),
+        reference=reference,
     )
     if isinstance(engine, Maxima):
         options = replace(options, maxima=engine.executable)

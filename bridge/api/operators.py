@@ -17,6 +17,7 @@ from bridge.inversion.exactness import by_unknown, written
 from bridge.inversion.ray import along_ray
 from bridge.inversion.tidy import tidy
 from bridge.inversion.workspace import Workspace
+from bridge.jet.absolute import with_signs
 from bridge.jet.fractions import cancel
 from bridge.jet.general import GeneralJet
 from bridge.jet.ring import Element
@@ -34,7 +35,14 @@ def parse(text: str, over: Over = "x", *, unknowns: Unknowns = None) -> Any:
     return run(None, lambda: Problem([text], over, unknowns).values[0])
 
 
-def total(F: Any, over: Over, *, unknowns: Unknowns = None, timeout: float | None = None) -> Any:
+def total(
+    F: Any,
+    over: Over,
+    *,
+    unknowns: Unknowns = None,
+    timeout: float | None = None,
+    reference: bool | None = None,
+) -> Any:
     """``D_x F``, ``ΔF = F(n+1) − F(n)``, or ``Div F`` for one component to each variable.
 
     >>> total("u_x^2*cos(u)", "x")
@@ -42,12 +50,21 @@ def total(F: Any, over: Over, *, unknowns: Unknowns = None, timeout: float | Non
     """
 
     def work() -> Any:
-        problem = Problem([F], over, unknowns)
+        problem = Problem([F], over, unknowns, reference=reference, forward_only=True)
         components = problem.components(problem.values[0])
         elements = list(map(problem.read, components))
+        value = operators.calculus_of(problem.ring).total(elements)
+        own = None
         if _in_own_form(components, elements):
-            return operators.calculus_of(GeneralJet(problem.jet)).total(components)
-        return problem.ring.write(operators.calculus_of(problem.ring).total(elements))
+            own = operators.calculus_of(GeneralJet(problem.jet)).total(components)
+        f = (
+            own
+            if own is not None and _reads_as(own, value)
+            else problem.ring.write(with_signs(value))
+        )
+        problem.warn_of_domain()
+        problem.referee.claim(components, f, holds=True)
+        return f
 
     return run(timeout, work)
 
@@ -62,6 +79,14 @@ def _in_own_form(values: Sequence[Any], elements: Sequence[Element]) -> bool:
     )
 
 
+def _reads_as(e: sp.Expr, value: Element) -> bool:
+    """SymPy's calculus errs on some forms, such as an unevaluated ``log(x, 10)``."""
+    try:
+        return value.ring.is_zero(value.ring.read(e) - value)
+    except (UnsupportedError, VerificationError, ZeroDivisionError):
+        return False
+
+
 def shift(f: Expression, n: Over, k: int = 1) -> Any:
     """``D^k f``, which replaces ``n`` by ``n + k``.
 
@@ -72,7 +97,7 @@ def shift(f: Expression, n: Over, k: int = 1) -> Any:
     def work() -> Any:
         steps = whole(k, "k")
         limits.require("a shift", abs(steps), limits.SHIFT)
-        problem = Problem([f], n if isinstance(n, Lattice) else Lattice(n))
+        problem = Problem([f], n if isinstance(n, Lattice) else Lattice(n), forward_only=True)
         problem.read(problem.values[0])
         return GeneralJet(problem.jet).shift(problem.values[0], steps)
 
@@ -86,6 +111,7 @@ def euler(
     *,
     unknowns: Unknowns = None,
     timeout: float | None = None,
+    reference: bool | None = None,
 ) -> dict[Any, Any]:
     """``L^(i) f = Σ_k binomial(k, i) (−D_x)^(k−i) ∂f/∂u_k`` for each unknown, zeros included.
 
@@ -95,22 +121,43 @@ def euler(
     >>> euler("u_x^2/2 - u^3", "x")
     {u(x): -3*u(x)**2 - Derivative(u(x), (x, 2))}
     """
-    return run(timeout, lambda: euler_of(Problem([f], over, unknowns, raw=True), order))
+    return run(
+        timeout,
+        lambda: euler_of(Problem([f], over, unknowns, raw=True, reference=reference), order)[0],
+    )
 
 
-def euler_of(problem: Problem, order: int | Sequence[int]) -> dict[Any, Any]:
+def euler_of(problem: Problem, order: int | Sequence[int]) -> tuple[dict[Any, Any], bool]:
+    """The Euler expressions, and whether the reference check confirmed them."""
     f, calculus = problem.read(problem.values[0]), operators.calculus_of(problem.ring)
+    problem.refuse_other_shifts()
+    problem.warn_of_domain()
     index = tuple(whole(k, "order") for k in (order if isinstance(order, Sequence) else [order]))
     if not any(index):
-        return by_unknown(f, operators.euler_expressions(calculus, f))
+        found = by_unknown(f, operators.euler_expressions(calculus, f))
+        return found, problem.referee.euler(problem.values[0], found)
     if len(index) != len(problem.jet.variables) or min(index) < 0:
         raise UnsupportedError("order needs one number to each variable, and none negative")
+    problem.referee.reading()
     unknowns = operators.unknowns_in(problem.ring, f)
-    return by_unknown(f, {u: calculus.higher_euler(f, u, index) for u in unknowns})
+    return by_unknown(f, {u: calculus.higher_euler(f, u, index) for u in unknowns}), False
+
+
+def _read(problem: Problem) -> Element:
+    """The problem's expression, for an operator whose result the reference check does not see."""
+    f = problem.read(problem.values[0])
+    problem.warn_of_domain()
+    problem.referee.reading()
+    return f
 
 
 def is_exact(
-    f: Expression, over: Over, *, unknowns: Unknowns = None, timeout: float | None = None
+    f: Expression,
+    over: Over,
+    *,
+    unknowns: Unknowns = None,
+    timeout: float | None = None,
+    reference: bool | None = None,
 ) -> bool:
     """Whether ``f`` is a total derivative, difference or divergence, for generic parameters.
 
@@ -119,8 +166,12 @@ def is_exact(
     """
 
     def work() -> bool:
-        problem = Problem([f], over, unknowns, raw=True)
-        return invert.is_exact(problem.read(problem.values[0]), lambda: problem.workspace(None))
+        problem = Problem([f], over, unknowns, raw=True, reference=reference)
+        exact = invert.is_exact(problem.read(problem.values[0]), lambda: problem.workspace(None))
+        if exact:
+            problem.warn_of_domain()
+        problem.referee.exactness(problem.values[0], exact=exact)
+        return exact
 
     return run(timeout, work)
 
@@ -132,6 +183,7 @@ def homotopy_integrand(
     *,
     unknowns: Unknowns = None,
     timeout: float | None = None,
+    reference: bool | None = None,
 ) -> dict[Any, Any]:
     """``I_u f = Σ_i u_i Σ_(k>i) (−D_x)^(k−i−1) ∂f/∂u_k``, or its analogue, for each unknown.
 
@@ -143,8 +195,8 @@ def homotopy_integrand(
     """
 
     def work() -> dict[Any, Any]:
-        problem = Problem([f], over, unknowns, raw=True)
-        return integrands_of(problem.read(problem.values[0]), form)
+        problem = Problem([f], over, unknowns, raw=True, reference=reference)
+        return integrands_of(_read(problem), form)
 
     return run(timeout, work)
 
@@ -157,6 +209,7 @@ def homotopy_operator(
     engine: EngineChoice = None,
     unknowns: Unknowns = None,
     timeout: float | None = None,
+    reference: bool | None = None,
 ) -> Any:
     """``H f = ∫ Σ_u (I_u f)[λu] dλ/λ`` from 0 to 1, literally: ``f`` need not be exact.
 
@@ -165,15 +218,20 @@ def homotopy_operator(
     """
 
     def work() -> Any:
-        problem = Problem([f], over, unknowns, raw=True)
-        integrands = operators.summed_integrand(problem.ring, problem.read(problem.values[0]), form)
+        problem = Problem([f], over, unknowns, raw=True, reference=reference)
+        integrands = operators.summed_integrand(problem.ring, _read(problem), form)
         return unwrapped(_inverse_degree(problem.workspace(engine), integrands))
 
     return run(timeout, work)
 
 
 def degree_operator(
-    f: Expression, over: Over, *, unknowns: Unknowns = None, timeout: float | None = None
+    f: Expression,
+    over: Over,
+    *,
+    unknowns: Unknowns = None,
+    timeout: float | None = None,
+    reference: bool | None = None,
 ) -> Any:
     """``M f = Σ_i u_i ∂f/∂u_i``, over all unknowns.
 
@@ -182,8 +240,8 @@ def degree_operator(
     """
 
     def work() -> Any:
-        problem = Problem([f], over, unknowns, raw=True)
-        return written(operators.degree(problem.ring, problem.read(problem.values[0])))
+        problem = Problem([f], over, unknowns, raw=True, reference=reference)
+        return written(operators.degree(problem.ring, _read(problem)))
 
     return run(timeout, work)
 
@@ -195,6 +253,7 @@ def inverse_degree_operator(
     engine: EngineChoice = None,
     unknowns: Unknowns = None,
     timeout: float | None = None,
+    reference: bool | None = None,
 ) -> Any:
     """``M⁻¹ f = ∫ f[λu] dλ/λ`` from 0 to 1. Raises `UnsupportedError` if that diverges.
 
@@ -203,8 +262,8 @@ def inverse_degree_operator(
     """
 
     def work() -> Any:
-        problem = Problem([f], over, unknowns, raw=True)
-        return _inverse_degree(problem.workspace(engine), [problem.read(problem.values[0])])[0]
+        problem = Problem([f], over, unknowns, raw=True, reference=reference)
+        return _inverse_degree(problem.workspace(engine), [_read(problem)])[0]
 
     return run(timeout, work)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from bridge.api.inverting import CrossCheck, compared
+from bridge.api.inverting import CrossCheck, compared, inverted, split_up
 from bridge.api.problem import Problem, inferred, run
 from bridge.api.task import Task, failure_record
 from bridge.engines.maxima.session import shared_session
@@ -20,9 +20,7 @@ from bridge.errors import (
     VerificationError,
     as_bridge_error,
 )
-from bridge.inversion import splitting
-from bridge.inversion.derivation import Derivation, conditions_of, derivation, unwrapped
-from bridge.inversion.invert import invert
+from bridge.inversion.derivation import Derivation, derivation, unwrapped
 from bridge.jet.kernels import Arbitrary
 from bridge.jet.leaves import Atom
 from bridge.jet.ring import Element
@@ -47,6 +45,7 @@ class Outcome:
     _remainder: Any = field(default=None, repr=False)
     _derivation: Derivation | None = field(default=None, repr=False)
     _cross_check: CrossCheck | None = field(default=None, repr=False)
+    reference: bool = False
 
     @property
     def status(self) -> str:
@@ -56,7 +55,8 @@ class Outcome:
         """The object that ``homotopy batch`` writes, with expressions in the text notation."""
         record = {"status": "ok"} if self.error is None else failure_record(self.error)
         record |= {"result": self._text(self.result), "engine": self.engine, "path": self.path}
-        record |= {"check": self.check, "conditions": self._text(self.conditions)}
+        record |= {"check": self.check, "reference": self.reference}
+        record |= {"conditions": self._text(self.conditions)}
         record |= {"unknowns": list(self.unknowns), "parameters": list(self.parameters)}
         if isinstance(self.error, NotExactError) and self._jet:
             record["euler"] = euler_record(self.error.euler, self._jet)
@@ -76,8 +76,10 @@ class Outcome:
 
 
 def euler_record(euler: dict[Any, Any], jet: Jet) -> dict[str, str]:
-    """Keyed by ``u``, or ``u_t``, in every calculus."""
-    names = (render(u, jet, standalone=False).split("(")[0] for u in euler)
+    """Keyed by ``u``, or ``u_t``, in every calculus. Namesakes keep their arguments."""
+    texts = [render(u, jet, standalone=False) for u in euler]
+    names = [text.split("(")[0] for text in texts]
+    names = names if len(set(names)) == len(names) else texts
     return dict(zip(names, (render(e, jet) for e in euler.values())))
 
 
@@ -96,7 +98,11 @@ def solve(task: Task) -> Outcome:
     try:
         return run(task.timeout, lambda: _solve(task, progress))
     except Exception as error:
-        return replace(progress[-1], error=as_bridge_error(error).with_traceback(None))
+        return replace(
+            progress[-1],
+            error=as_bridge_error(error).with_traceback(None),
+            reference=isinstance(error, NotExactError) and error.reference,
+        )
 
 
 def solve_quietly(task: Task) -> Outcome:
@@ -130,28 +136,30 @@ def _solve(task: Task, progress: list[Outcome]) -> Outcome:
         refuse_a_title(f)
 
     def by(name: str | None) -> Outcome:
-        problem = Problem([f], over, task.unknowns, raw=not task.steps)
+        problem = Problem([f], over, task.unknowns, raw=not task.steps, reference=task.reference)
         element = problem.read(problem.values[0])
         if isinstance(f, str) and not task.variables and (task.over is None or task.default_over):
             _doubt_the_variable(element)
+            problem.refuse_other_shifts()
         engine = shared_session(task.maxima) if task.maxima and name != "sympy" else name
-        work, R = problem.workspace(engine), None
+        work = problem.workspace(engine)
         progress.append(replace(described(problem), engine=work.engine.name))
-        if task.split:
-            answer, R = splitting.split(work, element, task.path)
-        else:
-            answer = invert(work, element, task.path)
-        exact = problem.values[0] - (R or 0) if task.steps else None
+        solved = (split_up if task.split else inverted)(problem, element, work, task.path)
+        steps = None
+        if task.steps:
+            exact = problem.values[0] - (solved.remainder or 0)
+            steps = derivation(
+                work, exact, problem.read(exact), solved.answer, reference=solved.reference
+            )
         return replace(
             progress[-1],
-            result=unwrapped(answer.components),
+            result=unwrapped(solved.answer.components),
             path=work.path,
-            check=answer.check,
-            conditions=conditions_of(work),
-            _remainder=R,
-            _derivation=derivation(work, exact, problem.read(exact), answer)
-            if task.steps
-            else None,
+            check=solved.answer.check,
+            conditions=solved.conditions,
+            reference=solved.reference,
+            _remainder=solved.remainder,
+            _derivation=steps,
         )
 
     if not task.cross_check:
@@ -162,4 +170,6 @@ def _solve(task: Task, progress: list[Outcome]) -> Outcome:
     outcome = replace(outcomes[task.engine == "sympy"], _cross_check=both)
     if both.agree:
         return outcome
-    return replace(outcome, result=None, error=VerificationError("Maxima and SymPy disagree"))
+    return replace(
+        outcome, result=None, reference=False, error=VerificationError("Maxima and SymPy disagree")
+    )

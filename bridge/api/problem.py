@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import operator
 import re
+import warnings
 from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
 from numbers import Number
 from typing import Any, TypeAlias, TypeVar
 
@@ -12,13 +14,17 @@ import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from bridge import deadline
+from bridge.api.referee import Referee
 from bridge.engines.choose import choose_engine
 from bridge.engines.maxima.session import Maxima
-from bridge.errors import UnsupportedError
+from bridge.errors import BridgeWarning, UnsupportedError
 from bridge.inversion.workspace import Workspace
+from bridge.jet.absolute import realness
+from bridge.jet.binders import nonlocal_error
 from bridge.jet.polynomial import PolynomialJet
 from bridge.jet.ring import Element
-from bridge.jet.space import Jet, Lattice, name_of
+from bridge.jet.space import Jet, Lattice, arguments_of, name_of
+from bridge.notation.printers import render
 
 T = TypeVar("T")
 
@@ -44,7 +50,11 @@ def whole(value: Any, name: str) -> int:
 
 
 class Problem:
-    """The expressions of one call, in one jet space. An item may be a sequence of expressions."""
+    """The expressions of one call, in one jet space. An item may be a sequence of expressions.
+
+    With ``forward_only``, nothing but the total is taken, so nonlocal terms do no harm.
+    ``conditions`` grows to hold what the reading of the expressions assumed.
+    """
 
     def __init__(
         self,
@@ -52,6 +62,9 @@ class Problem:
         over: Over,
         unknowns: Unknowns = None,
         raw: bool = False,
+        *,
+        reference: bool | None = None,
+        forward_only: bool = False,
     ) -> None:
         listed = None if unknowns is None else _listed(unknowns)
         names = None if listed is None else list(map(_name_of_unknown, listed))
@@ -76,10 +89,15 @@ class Problem:
             return parsed[id(item)] if isinstance(item, str) else _sympy(item)
 
         self.values = list(map(convert, items))
+        self.names = names
         self.jet = Jet(variables, discrete, names)
         self.ring = PolynomialJet(self.jet)
+        self.conditions: list[sp.Rel] = []
+        self.referee = Referee(self.ring, reference, self.conditions)
+        self._forward_only = forward_only
 
-    def read(self, value: Any) -> Element:
+    def expression(self, value: Any) -> sp.Expr:
+        """``value``, if it is one expression."""
         if not isinstance(value, sp.Expr) or value.is_Matrix:
             kind = (
                 "an equation"
@@ -89,8 +107,14 @@ class Problem:
                 else type(value).__name__
             )
             raise UnsupportedError(f"expected one expression, and got {kind}")
-        element = self.ring.read(value)
+        return value
+
+    def read(self, value: Any) -> Element:
+        element = self.ring.read(self.expression(value))
         self._refuse_namesakes()
+        if not self._forward_only:
+            self._refuse_nonlocal_terms()
+        self.conditions += [c for c in realness(self.ring) if c not in self.conditions]
         return element
 
     def components(self, value: Any) -> tuple[Any, ...]:
@@ -103,7 +127,37 @@ class Problem:
         return found
 
     def workspace(self, engine: EngineChoice) -> Workspace:
-        return Workspace(self.ring, choose_engine(engine))
+        work = Workspace(self.ring, choose_engine(engine))
+        work.conditions += self.conditions
+        return work
+
+    def warn_of_domain(self, conditions: Sequence[sp.Rel] = ()) -> None:
+        """A bare result may assume generic parameters, but must not hide a restricted unknown."""
+        for c in dict.fromkeys([*self.conditions, *conditions]):
+            if c in self.conditions or c.has(*self.jet.variables, sp.Dummy):
+                message = f"the answer holds only where {render(c, self.jet)}"
+                warnings.warn(message, BridgeWarning, stacklevel=2)
+
+    def refuse_other_shifts(self) -> None:
+        """``u(m+1, n)`` beside ``u(m, n)`` is a shift in ``m``, which this calculus misses."""
+        for name in {u.name for u in self.jet.unknowns}:
+            for first, second in combinations(self.jet.namesakes(name), 2):
+                for a, b in zip(arguments_of(first), arguments_of(second)):
+                    if a != b and a.free_symbols and (a - b).is_Integer:
+                        other = min(a.free_symbols, key=str)
+                        raise UnsupportedError(
+                            f"{first} and {second} differ by a shift in {other}, but this is a "
+                            f"{self.jet.description}, and a lattice has one variable. If it is "
+                            f"{other}, say so: --vars {other}, or Lattice({other})"
+                        )
+
+    def _refuse_nonlocal_terms(self) -> None:
+        """A function that is integrated must be a given one, and stays so in the answer."""
+        for name, e in self.ring.reader.binders.integrated.items():
+            if self.jet.names_an_unknown(name):
+                raise nonlocal_error(name, e)
+            if self.names is None:
+                self.jet.given |= {name}
 
     def _refuse_namesakes(self) -> None:
         """With ``Symbol("x")`` for ``Symbol("x", real=True)``, all of ``f`` would be a constant."""

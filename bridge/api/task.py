@@ -20,6 +20,7 @@ class Task:
     maxima: str | None = None
     path: str = "auto"
     timeout: float | None = None
+    reference: bool | None = None
     split: bool = False
     steps: bool = False
     cross_check: bool = False
@@ -33,6 +34,7 @@ def failure_record(error: BridgeError) -> dict[str, Any]:
         "status": "not-exact" if isinstance(error, NotExactError) else "error"
     }
     record |= dict.fromkeys(["result", "engine", "path", "check"])
+    record["reference"] = isinstance(error, NotExactError) and error.reference
     record |= {"conditions": [], "unknowns": [], "parameters": []}
     if not isinstance(error, NotExactError):
         record |= {"error": str(error), "error_type": type(error).__name__}

@@ -11,6 +11,7 @@ from bridge.api.inverting import verdict_on
 from bridge.api.operators import euler_of
 from bridge.api.outcome import described, euler_record, solve
 from bridge.api.problem import Problem, inferred
+from bridge.api.system import given_system
 from bridge.api.task import Task
 from bridge.cli.output import emit, emit_json, notice
 from bridge.engines.maxima.session import shared_session
@@ -44,6 +45,7 @@ def invert(command: str, task: Task, style: str) -> int:
         notice(f"homotopy: {outcome.error}")
         if isinstance(outcome.error, NotExactError):
             notice(_advice(command, f, names))
+            _notice_of_i(outcome.parameters)
         return exit_status(outcome.error) if outcome.error else 3
     if style == "json":
         return 0
@@ -75,11 +77,17 @@ def _advice(command: str, f: Source, names: list[str]) -> str:
 
 def euler(task: Task, style: str, order: Sequence[int]) -> int:
     f = Source(task.f)
-    problem = Problem([f], inferred([f], task.variables, times=True), task.unknowns, raw=True)
-    found, jet = euler_of(problem, order), problem.jet
+    problem = Problem(
+        [f],
+        inferred([f], task.variables, times=True),
+        task.unknowns,
+        raw=True,
+        reference=task.reference,
+    )
+    (found, reference), jet = euler_of(problem, order), problem.jet
     record = euler_record(found, jet)
     if style == "json":
-        emit_json(described(problem).to_json() | {"euler": record})
+        emit_json(described(problem).to_json() | {"reference": reference, "euler": record})
     elif len(found) == 1:
         emit(render(next(iter(found.values())), jet, style))
     elif not found:
@@ -100,11 +108,21 @@ def verify(task: Task, style: str, claims: Sequence[str], lattice: bool) -> int:
         count = len(parts) if len(parts) > 1 else len(parts[0].tree.children) if several else 1
         options = inferred([f, *parts], times=True), ["x", "y", "z"][:count]
         over = next((names for names in (over, *options) if len(names) == count), over)
-    problem = Problem([parts if len(parts) > 1 else parts[0], f], over, task.unknowns, raw=True)
+    problem = Problem(
+        [parts if len(parts) > 1 else parts[0], f],
+        over,
+        task.unknowns,
+        raw=True,
+        reference=task.reference,
+        forward_only=True,
+    )
     verdict, jet = verdict_on(problem), problem.jet
+    if not task.variables:
+        problem.refuse_other_shifts()
     point = {render(z, jet, standalone=False): render(v, jet) for z, v in verdict.point.items()}
     if style == "json":
         record = described(problem).to_json() | {"holds": verdict.holds, "check": verdict.check}
+        record["reference"] = verdict.reference
         if not verdict:
             record |= {"status": "not-exact", "residual": render(verdict.residual, jet)}
             record |= {"point": point, "value": render(verdict.value, jet)}
@@ -117,9 +135,13 @@ def verify(task: Task, style: str, claims: Sequence[str], lattice: bool) -> int:
         emit(f"value: {render(verdict.value, jet)}")
     if not verdict:
         notice(f"homotopy: judged as a total {jet.description}; --vars and --lattice change that")
-        if "I" in described(problem).parameters:
-            notice("homotopy: I is a parameter here; the imaginary unit is %i")
+        _notice_of_i(described(problem).parameters)
     return 0 if verdict else 1
+
+
+def _notice_of_i(parameters: Sequence[str]) -> None:
+    for name in sorted({"I", "i"}.intersection(parameters)):
+        notice(f"homotopy: {name} is a parameter here; the imaginary unit is %i")
 
 
 def laws(task: Task, style: str, density: str | None, **bounds: Any) -> int:
@@ -127,13 +149,21 @@ def laws(task: Task, style: str, density: str | None, **bounds: Any) -> int:
     over = inferred(equations, task.variables)
     engine = shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine
     if density is not None:
-        found = Laws([api_laws.law_for(density, equations, over, engine, task.unknowns)])
+        system = given_system(equations, [density], over, task.unknowns, task.reference)
+        found = Laws([system.law_of_first_term(engine)])
     else:
         found = api_laws.conservation_laws(
-            equations, over, engine=engine, unknowns=task.unknowns, timeout=task.timeout, **bounds
+            equations,
+            over,
+            engine=engine,
+            unknowns=task.unknowns,
+            timeout=task.timeout,
+            reference=task.reference,
+            **bounds,
         )
     if style == "json":
-        record = {"status": "ok", "result": list(map(_law_record, found))}
+        record: dict[str, Any] = {"status": "ok", "result": list(map(_law_record, found))}
+        record["reference"] = bool(found) and all(law.reference for law in found)
         emit_json(record | {"bounds": found.bounds, "notes": list(found.notes)})
     elif not found:
         notice(f"homotopy: there is no conservation law with {found.bounds}")
@@ -147,4 +177,7 @@ def _law_record(law: Law) -> dict[str, Any]:
         return list(map(text, value)) if isinstance(value, tuple) else render(value, law._jet)
 
     parts = {"density": law.density, "flux": law.flux, "conditions": law.conditions}
-    return {name: text(value) for name, value in parts.items()} | {"check": law.check}
+    return {name: text(value) for name, value in parts.items()} | {
+        "check": law.check,
+        "reference": law.reference,
+    }

@@ -33,7 +33,7 @@ class _Command(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.ignore_unknown_options = True
-        known = [name for parameter in self.get_params(ctx) for name in parameter.opts]
+        known = [name for p in self.get_params(ctx) for name in (*p.opts, *p.secondary_opts)]
         for arg in args[: args.index("--")] if "--" in args else args:
             name = arg.split("=")[0]
             if re.fullmatch("--[a-z][a-z-]+", name) and name not in known:
@@ -67,6 +67,11 @@ _common = _all(
         type=click.FloatRange(0, min_open=True),
         metavar="SECONDS",
         help="Limit for a whole problem. Default: 120.",
+    ),
+    click.option(
+        "--reference/--no-reference",
+        default=None,
+        help="Check the whole result with SymPy at any size, or not at all.",
     ),
     click.option("--encoding", help="Of the file, if it is not Unicode or Western."),
 )

@@ -29,6 +29,7 @@ from bridge.jet.kernels import Applied
 from bridge.jet.linear import Echelon, Vector
 from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator, Monomial
+from bridge.jet.unevaluated import Unevaluated
 
 _CANDIDATES = 2500
 _LONGEST_WITH_ROOTS = 6
@@ -65,7 +66,7 @@ def _kernels(P: Element, z: Generator, nearby: Iterable[Generator]) -> list[Gene
         if isinstance(g, Applied):
             found.update(h for h in ring.rule(z).of(g).generators if isinstance(h, Power))
     for g in sorted(nearby, key=lambda g: g.index):
-        if z in g.below and g not in found and isinstance(g, Applied):
+        if z in g.below and g not in found and isinstance(g, Applied | Unevaluated):
             needs = {h for h in ring.rule(z).of(g).generators if z in h.below}
             if needs <= found:
                 found.add(g)

@@ -8,10 +8,12 @@ from typing import Any
 import sympy as sp
 
 from bridge.inversion.workspace import Workspace
+from bridge.jet.bounds import singular_places
 from bridge.jet.fractions import Inverse
 from bridge.jet.kernels import Applied
 from bridge.jet.leaves import Atom
 from bridge.jet.ring import Element
+from bridge.jet.unevaluated import Integral
 from bridge.jet.zero import Proof, vanishes
 
 
@@ -30,7 +32,7 @@ def check(work: Workspace, components: Sequence[Any], f: Element) -> Proof | Non
         if logs and (proof := vanishes(residual, [g.operands[0] for g in logs])):
             work.conditions += [sp.Gt(g.expr.args[0], 0, evaluate=False) for g in logs]
     if proof:
-        work.conditions += _denominators(answer, f) + _assumed(work)
+        work.conditions += _denominators(answer, f) + _convergence(answer, f) + _assumed(work)
     return proof
 
 
@@ -50,6 +52,18 @@ def _denominators(answer: Sequence[Element], f: Element) -> list[Any]:
             number, rest = left.as_coeff_Mul()
             conditions.append(sp.Ne(rest, right / number))
     return conditions
+
+
+def _convergence(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
+    """What must not vanish between the limits of a new definite integral."""
+    new = frozenset().union(*(F.below for F in answer)) - f.below
+    return [
+        sp.Ne(f.ring.write_concisely(d), 0, evaluate=False)
+        for g in sorted(new, key=lambda g: g.index)
+        if isinstance(g, Integral) and g.lower is not None
+        if not any(isinstance(h, Integral) and h.lower == g.lower for h in f.below)
+        for d in singular_places(g.body, g.variable)
+    ]
 
 
 def _assumed(work: Workspace) -> list[Any]:

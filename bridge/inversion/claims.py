@@ -25,6 +25,7 @@ class Verdict:
     """True if the claim holds; ``check`` then says ``"exact"`` or ``"numeric"``.
 
     Otherwise ``residual``, the total of the claim minus ``f``, takes ``value`` at ``point``.
+    ``reference`` is true if the reference check confirmed the verdict.
     """
 
     holds: bool
@@ -32,6 +33,7 @@ class Verdict:
     residual: Any
     point: dict[Any, Any]
     value: Any
+    reference: bool = False
 
     def __bool__(self) -> bool:
         return self.holds

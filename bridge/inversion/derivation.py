@@ -51,6 +51,7 @@ class Derivation:
     check: str
     conditions: tuple[Any, ...]
     _jet: Jet = field(repr=False, compare=False)
+    reference: bool = False
 
     def _rows(self, style: str) -> list[tuple[str, str, str, str]]:
         """Label, left side, right side and note."""
@@ -131,7 +132,9 @@ def unwrapped(components: tuple[Any, ...]) -> Any:
     return components[0] if len(components) == 1 else components
 
 
-def derivation(work: Workspace, given: Any, f: Element, answer: Answer) -> Derivation:
+def derivation(
+    work: Workspace, given: Any, f: Element, answer: Answer, *, reference: bool
+) -> Derivation:
     jet = work.ring.jet
 
     def name(e: Any) -> str:
@@ -154,4 +157,5 @@ def derivation(work: Workspace, given: Any, f: Element, answer: Answer) -> Deriv
         answer.check,
         conditions_of(work),
         jet,
+        reference,
     )

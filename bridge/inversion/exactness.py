@@ -9,6 +9,7 @@ from bridge.calculus.operators import euler_expressions, unknowns_in
 from bridge.errors import NotExactError
 from bridge.inversion.workspace import Workspace
 from bridge.jet import trigonometry
+from bridge.jet.absolute import with_signs
 from bridge.jet.concise import concise
 from bridge.jet.fractions import cancel
 from bridge.jet.ring import Element
@@ -30,7 +31,7 @@ def written(f: Element) -> Any:
     if len(f) < 400 and trigonometry.has_relations(f):
         normal = trigonometry.pythagoras(trigonometry.expanded([f])[0])
         f = min(trigonometry.shortened(f), trigonometry.shortened(cancel(normal)), key=len)
-    return concise(f, steps=_STEPS).expr
+    return concise(with_signs(f), steps=_STEPS).expr
 
 
 def by_unknown(f: Element, values: Mapping[Unknown, Element]) -> dict[Any, Any]:

@@ -154,8 +154,19 @@ def _sums(work: Workspace, f: Element, n: Generator) -> Iterator[Entry]:
         wave := _sum_of_growing_waves(f, n)
     ) is not None:
         yield Entry(f, n, wave, "ansatz", is_sum=True)
+    if (binomial := _sum_of_binomial(f, n)) is not None:
+        yield Entry(f, n, binomial, "ansatz", is_sum=True)
     for entry in work.sum(f, n):  # In partial fractions, a constant stands apart.
         yield replace(entry, value=apart(entry.value, n))
+
+
+def _sum_of_binomial(f: Element, n: Generator) -> Element | None:
+    """By Pascal's rule, ``binomial(n + c, k)`` sums to ``binomial(n + c, k + 1)``."""
+    kernel, *others = [g for g in f.generators if n in g.below] or [n]
+    if others or getattr(kernel, "function", None) is not sp.binomial:
+        return None
+    top, k = kernel.operands
+    return replaced(f, {kernel: f.ring.apply(sp.binomial, top, k + 1)})
 
 
 def _sum_of_growing_waves(f: Element, n: Generator) -> Element | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeGuard
 
 import sympy as sp
 
@@ -11,7 +12,7 @@ from bridge.inversion import ansatz
 from bridge.inversion.jumps import kinks
 from bridge.inversion.prune import BASE_POINTS
 from bridge.inversion.workspace import Entry, Workspace
-from bridge.jet import trigonometry, unevaluated
+from bridge.jet import bounds, trigonometry, unevaluated
 from bridge.jet.fractions import Inverse, cancel, inverse
 from bridge.jet.kernels import Applied
 from bridge.jet.linear import components
@@ -196,7 +197,11 @@ def by_substitution(work: Workspace, P: Element, z: Generator) -> list[Entry] | 
             if z in body.below or any(ring.varies(g) for g in inner):
                 continue
             entries = closed_form(work, body, s)
-            G = substituted(total(entries), {s: a}) if entries else unevaluated_integral(body, a)
+            G = (
+                substituted(total(entries), {s: a})
+                if entries
+                else unevaluated_integral(work, body, a)
+            )
             entry = Entry(P, z, G, entries[0].by if entries else "unevaluated")
             if _holds(entry):
                 return [entry]
@@ -216,19 +221,33 @@ def _in_terms_of(f: Element, a: Element, z: Generator) -> Iterator[Element]:
         return
 
 
-def unevaluated_integral(body: Element, upper: Element) -> Element:
-    """``∫ body ds`` up to ``upper``, from a point at which the body is finite and real."""
+def unevaluated_integral(work: Workspace, body: Element, upper: Element) -> Element:
+    """``∫ body ds`` up to ``upper``.
+
+    It starts at 0 if the body is finite and real on the whole line. Otherwise no one base point
+    serves every ``upper``, and it is indefinite, unless its constant would depend on an unknown.
+    """
     ring = body.ring
-    finite = []
+    indefinite = unevaluated.integral(body, None, upper)
+    kernel = next((g for g in indefinite.generators if _is_integral_to(g, upper)), None)
+    for g in ring.generators:  # The problem may hold it, with a base point.
+        if _is_integral_to(g, upper) and g.lower is not None and kernel and g.body == kernel.body:
+            return unevaluated.integral(body, g.lower, upper)
+    if not bounds.singular_places(body, ring.bound):
+        return unevaluated.integral(body, ring.zero, upper)
+    if not kernel or (work.indefinite and not ring.varies_in(kernel.body)):
+        return indefinite
     for point in map(ring.number, BASE_POINTS):
         try:
-            value = substituted(body, {ring.bound: point})
+            substituted(body, {ring.bound: point})
         except ZeroDivisionError:
             continue
-        if not ring.write(value).has(sp.I):
-            return unevaluated.integral(body, point, upper)
-        finite.append(point)
-    return unevaluated.integral(body, finite[0] if finite else None, upper)
+        return unevaluated.integral(body, point, upper)
+    return indefinite
+
+
+def _is_integral_to(g: Generator, upper: Element) -> TypeGuard[unevaluated.Integral]:
+    return isinstance(g, unevaluated.Integral) and g.upper == upper
 
 
 def any_form(work: Workspace, P: Element, z: Generator, definite: bool = True) -> list[Entry]:
@@ -241,7 +260,7 @@ def any_form(work: Workspace, P: Element, z: Generator, definite: bool = True) -
     for monomial, part in left.grouped(lambda g: z not in g.below and ring.varies(g)).items():
         body = substituted(part, {z: ring.bound.element})
         value = (
-            unevaluated_integral(body, z.element)
+            unevaluated_integral(work, body, z.element)
             if definite
             else unevaluated.integral(body, None, z.element)
         )

@@ -42,6 +42,7 @@ def invert(work: Workspace, f: Element, path: str = "auto", expanded: bool = Fal
         raise UnsupportedError(f"path is 'auto', 'ray' or 'staircase', not {path!r}")
     ring = work.ring
     work.path = "staircase" if path == "staircase" else "ray"
+    work.given_kernels = f.below
     solve = partial(_flux if len(ring.jet.variables) > 1 else _primitive, work, path=path)
     for components in _attempts(work, f, solve, path):
         if not ring.jet.discrete:
@@ -66,6 +67,11 @@ def _attempts(work: Workspace, f: Element, solve: Inversion, path: str) -> Itera
     if path != "ray" and not work.ring.jet.discrete and primitives(f):
         work.log.clear()
         yield by_primitives(work, f, solve)
+    if any(entry.by == "unevaluated" for entry in work.log):
+        # The constant of an indefinite integral may have come to stand beside a variable.
+        work.log.clear()
+        work.indefinite = False
+        yield solve(f)
 
 
 def _primitive(work: Workspace, f: Element, path: str) -> list[Element]:

@@ -30,7 +30,7 @@ def potential(work: Workspace, form: Form) -> Element:
 def staircase(work: Workspace, form: Form) -> Element:
     """One coordinate at a time. Any order is right, so an easy integral goes first."""
     ring, F = work.ring, work.ring.zero
-    nearby = frozenset().union(*(P.below for P in form.values()))
+    nearby = work.given_kernels.union(*(P.below for P in form.values()))
     done: list[Generator] = []
     while True:
         done += [z for z, P in form.items() if ring.is_zero(P)]

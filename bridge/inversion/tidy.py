@@ -8,6 +8,7 @@ from typing import Any
 from bridge.errors import LimitError
 from bridge.inversion.workspace import Workspace
 from bridge.jet import trigonometry
+from bridge.jet.absolute import with_signs
 from bridge.jet.concise import concise
 from bridge.jet.fractions import cancel
 from bridge.jet.ring import Element
@@ -31,7 +32,9 @@ def tidy(work: Workspace, F: Element, drop_constant: bool = False, expanded: boo
             forms = [F]
     shortest = min(map(len, forms))
     written = [
-        concise(f, drop_constant) for f in dict.fromkeys(forms) if len(f) <= 8 * shortest + 8
+        concise(with_signs(f), drop_constant)
+        for f in dict.fromkeys(forms)
+        if len(f) <= 8 * shortest + 8
     ]
     return min(written, key=lambda w: w.size).expr
 

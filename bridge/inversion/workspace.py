@@ -44,6 +44,10 @@ class Workspace:
         self.log: list[Entry] = []
         self.path = "ray"
         self.conditions: list[Any] = []
+        # The functions in the problem, which its answer may well hold too.
+        self.given_kernels: frozenset[Generator] = frozenset()
+        # Whether an integral with no closed form may be left without a base point.
+        self.indefinite = True
         self._stand_ins: dict[Generator, Any] = {}
 
     def integrate(

@@ -40,4 +40,5 @@ class GeneralJet:
 
     def shift(self, f: Any, steps: int) -> Any:
         (n,) = self.jet.variables
-        return f.subs(n, n + steps) if f.has(sp.Sum, sp.Product) else f.xreplace({n: n + steps})
+        binds = f.has(sp.Sum, sp.Product, sp.Integral, sp.Subs, sp.Derivative)
+        return f.subs(n, n + steps) if binds else f.xreplace({n: n + steps})

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from bridge.jet.ring import Element, Generator, product_of
+from bridge import limits
+from bridge.jet.ring import Element, Generator
+from bridge.jet.sizes import WORD, bits_of, product_of
 
 LeafRule = Callable[[Generator], Element | None]
 # Below this many terms, the bookkeeping of a balanced sum costs more than it saves.
@@ -12,11 +14,14 @@ _SHORT = 200
 
 
 class ChainRule:
-    """The derivation that sends each leaf to ``rule(leaf)``, or to zero for ``None``."""
+    """The derivation that sends each leaf to ``rule(leaf)``, or to zero for ``None``.
 
-    def __init__(self, rule: LeafRule) -> None:
+    ``rates`` overrides it for some generators, which may be kernels.
+    """
+
+    def __init__(self, rule: LeafRule, rates: Mapping[Generator, Element] | None = None) -> None:
         self._rule = rule
-        self._rates: dict[Generator, Element] = {}
+        self._rates = dict(rates or {})
 
     def of_leaf(self, leaf: Generator) -> Element:
         return self._rule(leaf) or leaf.ring.zero
@@ -30,7 +35,7 @@ class ChainRule:
         ring, known = f.ring, self._rates
         rates = [(g, known[g] if g in known else self.of(g)) for g in f.generators]
         slope, last = f.poly.derivative, ring.size - 1
-        if len(f) < _SHORT and all(len(rate) < _SHORT for _, rate in rates):
+        if len(f) < _SHORT and all(len(rate) <= 1 for _, rate in rates):
             total = ring.context.constant(0)
             for g, rate in rates:
                 part = slope(last - g.index)
@@ -57,7 +62,7 @@ class Substitution:
 
     def of(self, generator: Generator) -> Element:
         if generator not in self._images:
-            moved = not generator.operands or any(self(e) != e for e in generator.operands)
+            moved = generator.is_changed_by(self)
             self._images[generator] = generator.substitute(self) if moved else generator.element
         return self._images[generator]
 
@@ -79,10 +84,21 @@ def replaced(f: Element, images: Mapping[Generator, Element]) -> Element:
     others = {g: image.generators[0] for g, image in images.items() if image.generators}
     if all(g in others and others[g].element == image for g, image in images.items()):
         return ring.renamed(f, others)
+    size = 1.0
     for generator, image in images.items():
         if len(image) > 1 or image.constant is not None:
-            image ** f.degree(generator)  # Raises if the expansion is past the limits.
+            # The power raises if it is past the limits.
+            size *= max(bits_of((image ** f.degree(generator)).poly) / WORD, 1)
+    if size > 1 and size * bits_of(f.poly) > limits.PRODUCT_BITS:
+        return _replaced_in_steps(f, images)
     polys = list(ring.context.gens())
     for generator, image in images.items():
         polys[ring.position(generator)] = image.poly
     return ring.reduced(f.poly.compose(*polys))
+
+
+def _replaced_in_steps(f: Element, images: Mapping[Generator, Element]) -> Element:
+    """Slower than FLINT's composition, but each product is checked against the limits."""
+    (generator, image), *others = images.items()
+    parts = f.coefficients(generator).items()
+    return f.ring.sum(replaced(part, dict(others)) * image**k for k, part in parts)

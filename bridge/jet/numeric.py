@@ -2,38 +2,73 @@
 
 from __future__ import annotations
 
+import copy
 import random
-from collections.abc import Sequence
+import threading
+from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache, partial
+from itertools import count
 from typing import Any
 
 import mpmath
 import sympy as sp
 from mpmath.libmp import NoConvergence
 
-from bridge.jet.kernels import Applied
+from bridge.jet import functions
+from bridge.jet.bounds import is_declared_complex
+from bridge.jet.kernels import Applied, Arbitrary, Opaque
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.ring import Element, Generator
 from bridge.jet.unevaluated import Integral, Sum
 
-_SAME_IN_MPMATH = "sin cos tan cot sec csc sinh cosh tanh log asin acos atan asinh erf gamma"
-_MPMATH = {getattr(sp, name): name for name in _SAME_IN_MPMATH.split()} | {sp.Abs: "fabs"}
-_LARGEST_ARGUMENT = 10**7
+# These are quick at arguments of any size.
+_TAME = (sp.log, sp.Abs, sp.sign, sp.atan, sp.asinh, sp.atan2, sp.acot, sp.acosh)
+_LARGEST_ARGUMENT = 10**40
+# The series of a special function take seconds beyond this.
+_LARGEST_SPECIAL_ARGUMENT = 20_000
+# A function that is constant to more bits than this shows nothing at any affordable precision.
+_MOST_SATURATION = 5000
+# sin(e) - e is as small as e^3, so a small argument hides three times its own bits.
+_CANCELLING_ORDERS = 3
+_WAVES = 4
 _LONGEST_SUM = 2000
 _QUADRATURE_DIGITS = 150
+_LONGEST_INTERVAL = 10
+# Gauss's rule is quick for smooth integrands, and the second copes with singular ends.
+_QUADRATURE_RULES = (("gauss-legendre", 5), ("tanh-sinh", 6))
+_HOPELESS_ERROR = 0.1
+# The evaluations of integrands and terms for one point, which nesting multiplies.
+_MOST_NODES = 2500
+# An indefinite integral starts at the last point of a grid with this step, set off from zero.
+_GRID, _GRID_OFFSET = 1 / 64, 0.382
+# Making a context takes a millisecond, and a thread that uses more precisions than this is rare.
+_KEPT_CONTEXTS = 64
+
+_threads = threading.local()
 
 
 class Undefined(ArithmeticError):
     """The expression has no usable value at this point."""
 
 
-@cache
 def _context(digits: int) -> Any:
-    # mpmath's global context belongs to the caller, and is shared between threads.
-    context = mpmath.mp.clone()
-    context.dps = digits
-    return context
+    """This thread's own: mpmath's functions change their context's precision while they work."""
+    contexts = vars(_threads).setdefault("contexts", {})
+    if digits not in contexts:
+        if len(contexts) >= _KEPT_CONTEXTS:
+            contexts.clear()
+        contexts[digits] = mpmath.MPContext()
+    contexts[digits].dps = digits  # A timeout may have left it at another.
+    return contexts[digits]
+
+
+@lru_cache(maxsize=256)
+def _waves(seed: str, arity: int) -> list[list[float]]:
+    """For each wave its amplitude, its phase, and its rate in each argument."""
+    chance = random.Random(seed)
+    ranges = [(0.5, 1), (0, 6), *[(0.3, 1.7)] * arity]
+    return [[chance.uniform(*ends) for ends in ranges] for _ in range(_WAVES)]
 
 
 class Point:
@@ -42,6 +77,9 @@ class Point:
     Leaves take real values of both signs, within their SymPy assumptions, of about the size
     ``spread``. With ``grain``, they are multiples of ``1/grain``. ``pinned`` gives one leaf its
     value, if its assumptions allow.
+
+    ``hidden`` is the number of bits by which rounding inside the kernels so far evaluated may have
+    hidden a small quantity.
     """
 
     def __init__(
@@ -56,6 +94,8 @@ class Point:
         self.leaves: dict[Generator, Fraction] = {}
         self._settings: tuple[Any, ...] = seed, digits, spread, grain, pinned
         self.is_near = spread <= 5 and not pinned
+        self.hidden = 0
+        self._nodes = count()
         self._values: dict[Generator, Any] = {}
 
     def sharper(self, digits: int) -> Point:
@@ -74,19 +114,28 @@ class Point:
         return values
 
     def value(self, f: Element) -> Any:
-        return self.mp.fsum(self.terms(f))
+        terms = self.terms(f)
+        if len(sizes := [self.mp.mag(term) for term in terms if term]) > 1:
+            self._hide(_CANCELLING_ORDERS * (max(sizes) - min(sizes)))
+        return self.mp.fsum(terms)
 
     def argument(self, f: Element) -> Any:
+        """The value of ``f`` as the argument of a function that is slow for large ones."""
         value = self.value(f)
         if abs(value) > _LARGEST_ARGUMENT and f.constant is None:
             raise Undefined
+        if value:
+            self._hide(-_CANCELLING_ORDERS * self.mp.mag(value))
         return value
+
+    def _hide(self, bits: int) -> None:
+        self.hidden = max(self.hidden, bits)
 
     def _of(self, generator: Generator) -> Any:
         if generator not in self._values:
             try:
                 value = generator.evaluate(self)
-            except (ZeroDivisionError, ValueError, OverflowError, NoConvergence):
+            except (ArithmeticError, ValueError, TypeError, NotImplementedError, NoConvergence):
                 raise Undefined from None
             if not self.mp.isfinite(value):
                 raise Undefined
@@ -105,12 +154,14 @@ class Point:
         elif known.is_number and not leaf.operands:
             return self._from_sympy(known)
         chance = self._random(leaf.index)
-        if ring.is_integer(leaf) or known.is_integer:
+        if ring.is_integer(leaf) or known.is_integer or leaf in ring.counters:
             value = Fraction(chance.randint(1, int(min(6 * spread, 500)) + 6))
             value = 2 * value if known.is_even else 2 * value - 1 if known.is_odd else value
         else:
             value = Fraction(chance.randint(1, max(int(grain * spread), 1)), grain)
-        if known.is_nonpositive or (not known.is_nonnegative and chance.random() < 0.5):
+        if known.is_zero:
+            value = Fraction(0)
+        elif known.is_nonpositive or (not known.is_nonnegative and chance.random() < 0.5):
             value = -value
         if pinned and pinned[0] is leaf:
             value = pinned[1]
@@ -118,7 +169,9 @@ class Point:
                 raise Undefined
         self.leaves[leaf] = value
         number = self.mp.mpf(value.numerator) / value.denominator
-        return number * self.mp.j if known.is_imaginary else number
+        if known.is_imaginary:
+            return number * self.mp.j
+        return number + self.mp.j * chance.uniform(-2, 2) if is_declared_complex(known) else number
 
     def _from_sympy(self, expr: Any) -> Any:
         parts = expr.evalf(self.mp.dps).as_real_imag()
@@ -128,57 +181,92 @@ class Point:
         return self.mp.mpc(real, imaginary) if imaginary else real
 
     def of_function(self, kernel: Applied) -> Any:
-        mp = self.mp
-        bounded = kernel.function not in (sp.log, sp.Abs, sp.atan, sp.asinh)
-        args = [self.argument(e) if bounded else self.value(e) for e in kernel.operands]
-        if name := _MPMATH.get(kernel.function):
-            return getattr(mp, name)(*args)
-        if any(abs(arg) > 1000 for arg in args):
+        mp, function = self.mp, kernel.function
+        args = list(map(self.value if function in _TAME else self.argument, kernel.operands))
+        largest = max(map(abs, args))
+        if function in _TAME and largest:
+            self._hide(_CANCELLING_ORDERS * abs(mp.mag(largest)))
+        if function in functions.SATURATION:
+            if (bits := functions.SATURATION[function](largest)) > _MOST_SATURATION:
+                raise Undefined
+            self._hide(int(bits))
+        if function in (sp.Abs, sp.sign) and args[0].imag:
+            raise Undefined  # Results are claimed only where these have real arguments.
+        if ".elementary." not in function.__module__:
+            if largest > _LARGEST_SPECIAL_ARGUMENT:
+                raise Undefined
+            if all(map(mp.isint, args)):  # SymPy has its own conventions at whole numbers.
+                exact = function(*(sp.Integer(int(arg.real)) for arg in args))
+                if exact.is_Rational or exact.is_finite is False or exact is sp.nan:
+                    return self._from_sympy(exact)
+        if function in functions.SEQUENCES:
             raise Undefined
-        numbers = [
-            sp.Integer(int(a.real))
-            if mp.isint(a)
-            else sp.Float._new(a.real._mpf_, mp.prec) + sp.I * sp.Float._new(a.imag._mpf_, mp.prec)
-            for a in args
-        ]
-        return self._from_sympy(kernel.function(*numbers))
+        return functions.VALUES[function](mp, *args)
 
-    def of_arbitrary(self, name: str, orders: Sequence[int], operands: Sequence[Element]) -> Any:
+    def of_opaque(self, kernel: Opaque) -> Any:
+        for symbol in kernel.symbols:
+            self._of(symbol)
+        if isinstance(kernel.expr, sp.Function | sp.Max | sp.Min):
+            if not self.leaves.keys() >= set(kernel.symbols):
+                raise Undefined
+            values = {g.expr: sp.Rational(self.leaves[g]) for g in kernel.symbols}
+            with suppress(Undefined):
+                return self._from_sympy(kernel.expr.subs(values))
+        return self.mp.mpf(self._random(kernel.index).uniform(1, 2))  # As for a parameter.
+
+    def of_arbitrary(self, kernel: Arbitrary) -> Any:
         """An arbitrary function is a random sum of waves, whose derivatives are known."""
-        mp, chance = self.mp, self._random(name)
-        args, total = [self.argument(e) for e in operands], mp.mpf(0)
-        for _ in range(4):
-            rates = [mp.mpf(chance.uniform(0.3, 1.7)) for _ in args]
-            phase = mp.fdot(rates, args) + chance.uniform(0, 6) + sum(orders) * mp.pi / 2
-            total += chance.uniform(0.5, 1) * mp.fprod(map(pow, rates, orders)) * mp.sin(phase)
-        return total
+        mp, orders = self.mp, kernel.orders
+        args, total = [self.argument(e) for e in kernel.operands], mp.mpf(0)
+        for amplitude, phase, *rates in _waves(f"{self._settings[0]}/{kernel.head}", len(args)):
+            angle = mp.fdot(rates, args) + phase + sum(orders) * mp.pi / 2
+            slope = mp.fprod(mp.mpf(rate) ** k for rate, k in zip(rates, orders) if k)
+            total += amplitude * slope * mp.sin(angle)
+        sign = (
+            0
+            if any(orders)
+            else bool(kernel.expr.is_nonnegative) - bool(kernel.expr.is_nonpositive)
+        )
+        return total + _WAVES * sign
 
     def _inside(self, kernel: Integral | Sum, value: Any) -> Any:
-        inner = Point(*self._settings)
-        bound = kernel.ring.bound
+        if next(self._nodes) > _MOST_NODES:
+            raise Undefined
+        inner, bound = copy.copy(self), kernel.variable
         inner._values = {g: v for g, v in self._values.items() if bound not in g.below}
         inner._values[bound] = value
         return inner.value(kernel.body)
 
     def of_integral(self, kernel: Integral) -> Any:
-        if kernel.lower is None:  # Defined up to a constant, so any value is one of its values.
-            return self.mp.mpf(self._random(kernel.index).uniform(1, 2))
-        ends = [self.value(kernel.lower), self.value(kernel.upper)]
-        if self.mp.dps > _QUADRATURE_DIGITS or abs(ends[1] - ends[0]) > 10:
+        mp, upper = self.mp, self.value(kernel.upper)
+        if kernel.lower is None:
+            # Any constant will do. With this one, the integral of a sum is the sum of theirs.
+            lower = (mp.floor(upper / _GRID - _GRID_OFFSET) + _GRID_OFFSET) * _GRID
+        else:
+            lower = self.value(kernel.lower)
+        if mp.dps > _QUADRATURE_DIGITS or abs(upper - lower) > _LONGEST_INTERVAL:
             raise Undefined
         for generator in kernel.below - {kernel}:
             self._of(generator)
-        # In a context of its own, because quadrature changes the precision as it works.
-        value, error = self.mp.clone().quad(
-            lambda s: self._inside(kernel, self.mp.mpmathify(s)), ends, error=True, maxdegree=6
-        )
-        if error > 10 ** (10 - self.mp.dps):
-            raise Undefined
-        return self.mp.mpmathify(value)
+        for method, degree in _QUADRATURE_RULES:
+            value, error = mp.quad(
+                partial(self._inside, kernel),
+                [lower, upper],
+                method=method,
+                error=True,
+                maxdegree=degree,
+            )
+            if error < mp.mpf(10) ** (10 - mp.dps):
+                return value
+            if error > _HOPELESS_ERROR:
+                break
+        raise Undefined
 
     def of_sum(self, kernel: Sum) -> Any:
         mp = self.mp
         lower, upper = self.value(kernel.lower), self.value(kernel.upper)
-        if not mp.isint(upper - lower) or not -1 <= upper - lower <= _LONGEST_SUM:
+        if not mp.isint(upper - lower) or abs(upper - lower) > _LONGEST_SUM:
             raise Undefined
-        return mp.fsum(self._inside(kernel, lower + k) for k in range(int(upper - lower) + 1))
+        length = int(upper - lower) + 1
+        steps = range(length) if length >= 0 else range(length, 0)
+        return mp.fsum(self._inside(kernel, lower + k) for k in steps) * (1 if length >= 0 else -1)

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
 
-from bridge.errors import UnsupportedError
 from bridge.jet import kernels
 from bridge.jet.concise import concise
 from bridge.jet.leaves import Atom, JetLeaf
 from bridge.jet.maps import ChainRule, Substitution
 from bridge.jet.reader import Reader
 from bridge.jet.ring import Element, Generator, Ring
-from bridge.jet.space import Coordinate, Jet
+from bridge.jet.space import Coordinate, Jet, Placeholder
 from bridge.jet.writer import Writer
 from bridge.jet.zero import vanishes
 
 _SCALE = sp.Dummy("lambda", positive=True)
-_BOUND = sp.Dummy("s")
+
+
+@cache
+def _bound_symbol(depth: int) -> sp.Dummy:
+    return sp.Dummy(f"s{depth or ''}")
 
 
 class PolynomialJet(Ring):
@@ -32,6 +35,9 @@ class PolynomialJet(Ring):
         self.read, self.write = self.reader.read, Writer(self).write
         self._rules: dict[Any, ChainRule] = {}
         self._shifts: dict[int, Substitution] = {}
+        self._bound: set[Generator] = set()
+        # The symbols in the limits of sums, which have values only at whole numbers.
+        self.counters: set[Generator] = set()
 
     def write_concisely(self, f: Element) -> Any:
         return concise(f).expr
@@ -56,7 +62,15 @@ class PolynomialJet(Ring):
     @cached_property
     def bound(self) -> Atom:
         """The variable of unevaluated integrals and sums."""
-        return self.atom(_BOUND)
+        return self.bound_variable(0)
+
+    def bound_variable(self, depth: int) -> Atom:
+        """The variable of an integral or sum that stands inside ``depth`` others."""
+        self._bound.add(variable := self.atom(_bound_symbol(depth)))
+        return variable
+
+    def is_bound(self, g: Generator) -> bool:
+        return g in self._bound or (isinstance(g, Atom) and isinstance(g.expr, Placeholder))
 
     def is_integer(self, g: Generator) -> bool:
         if not isinstance(g, Atom):
@@ -70,6 +84,9 @@ class PolynomialJet(Ring):
             isinstance(h, JetLeaf) or (isinstance(h, Atom) and h.expr in self.jet.variables)
             for h in g.below
         )
+
+    def varies_in(self, f: Element) -> bool:
+        return any(map(self.varies, f.generators))
 
     def leaves(self, f: Element) -> list[JetLeaf]:
         """The coordinates in ``f``, the highest first."""
@@ -89,8 +106,6 @@ class PolynomialJet(Ring):
             if isinstance(g, JetLeaf):
                 derived = self.jet.differentiated(g.coordinate, symbol)
                 return self.coordinate(derived) if derived else None
-            if g.expr != symbol and g.expr.has(symbol):
-                raise UnsupportedError(f"{g.expr} cannot be differentiated in {symbol}")
             return self.one if g.expr == symbol else None
 
         if symbol not in self._rules:

@@ -1,4 +1,4 @@
-"""SymPy expressions into the ring."""
+"""SymPy expressions into the ring. `Reader._factor` lists the forms that are accepted."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from flint import fmpq
 from sympy.core.function import AppliedUndef
 
 from bridge import limits
-from bridge.errors import UnsupportedError
-from bridge.jet import kernels, unevaluated
+from bridge.errors import UnsupportedError, brief
+from bridge.jet import absolute, functions, kernels
+from bridge.jet.binders import Binders, NoKernel
 from bridge.jet.floats import Rationalizer
-from bridge.jet.fractions import inverse
-from bridge.jet.leaves import Atom, JetLeaf
-from bridge.jet.maps import substituted
+from bridge.jet.leaves import JetLeaf
+from bridge.jet.maps import ChainRule
 from bridge.jet.powers import power
 from bridge.jet.ring import Element
 from bridge.jet.space import arguments_of
@@ -22,22 +22,27 @@ from bridge.jet.space import arguments_of
 if TYPE_CHECKING:
     from bridge.jet.polynomial import PolynomialJet
 
-# Neither the chain rule nor a test at random points can be trusted with these.
-_NOT_SMOOTH = (
-    *(sp.floor, sp.ceiling, sp.frac, sp.Mod, sp.Heaviside, sp.DiracDelta, sp.KroneckerDelta),
-    *(sp.Piecewise, sp.re, sp.im, sp.arg, sp.conjugate, sp.SingularityFunction),
-)
 _NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
+# These stand for a set of values, or for one on a Riemann surface, and so are no constants either.
+_NO_NUMBERS = (sp.Order, sp.AccumBounds, sp.Lambda, sp.exp_polar, sp.polar_lift, sp.IndexedBase)
+_APPLICATIONS = (AppliedUndef, sp.Indexed)
 
 
 class Reader:
-    """Looks at each distinct factor once. Raises `ZeroDivisionError` for an infinite value."""
+    """Looks at each distinct factor once. Raises `ZeroDivisionError` for an infinite value.
+
+    ``floats`` has the rational number that each float was taken for, and ``taken_as_real`` the
+    arguments of absolute values and signs.
+    """
 
     def __init__(self, ring: PolynomialJet) -> None:
         self._ring = ring
         self._rationalize = Rationalizer()
         self._stand_ins: set[Any] = set()
         self.known: dict[Any, Element] = {}
+        self.binders = Binders(ring)
+        self.floats: dict[sp.Float, sp.Rational] = {}
+        self.taken_as_real: list[Element] = []
 
     def stand_in(self, symbol: Any, value: Element) -> None:
         """Read ``symbol`` as ``value``, and never let it into an answer."""
@@ -88,41 +93,67 @@ class Reader:
         ring = self._ring
         if e.is_Rational:
             return ring.number(fmpq(e.p, e.q))
+        if isinstance(e, sp.Expr) and not e.is_commutative and e.has(sp.UnevaluatedExpr):
+            return self.read(e.replace(sp.UnevaluatedExpr, lambda inside: inside))
         if not isinstance(e, sp.Expr) or e.is_Matrix or not e.is_commutative:
-            raise UnsupportedError(f"{_brief(e)} is not a commutative scalar expression")
-        if isinstance(e, AppliedUndef | sp.Indexed):
+            raise UnsupportedError(f"{brief(e)} is not a commutative scalar expression")
+        if isinstance(e, _APPLICATIONS):
             return self._application(e)
         if e.is_Derivative:
             return self._derivative(e)
         if e.is_Pow:
             return self._power(e.base, e.exp)
-        if e.is_Symbol or e.is_NumberSymbol:
+        if isinstance(e, sp.Symbol | sp.Idx) or e.is_NumberSymbol:
             return power(None, ring.one) if e is sp.E else ring.atom(e).element
         if e.is_Float:
-            return self.read(self._rationalize(e))
+            self.floats[e] = self._rationalize(e)
+            return self.read(self.floats[e])
         if e is sp.I:
             return power(-ring.one, ring.number(fmpq(1, 2)))
         if e in _NOT_FINITE:
             raise ZeroDivisionError
         if isinstance(e, sp.exp):
             return power(None, self.read(e.args[0]))
-        if isinstance(e, sp.sign):
-            return self.read(sp.Abs(e.args[0], evaluate=False)) * inverse(self.read(e.args[0]))
-        if isinstance(e, sp.Subs):
-            pairs = zip(e.variables, e.point)
-            return substituted(self.read(e.expr), {ring.atom(v): self.read(p) for v, p in pairs})
+        if e.func in functions.ABBREVIATIONS:
+            return self.read(functions.ABBREVIATIONS[e.func](*e.args))
+        if e.func in functions.ACCEPTED:
+            return self._function(e)
         if isinstance(e, sp.UnevaluatedExpr):
             return self.read(e.args[0])
-        if isinstance(e, sp.Integral | sp.Sum) and len(e.limits) == 1:
-            return self._unevaluated(e)
-        smooth = isinstance(e, sp.Function) and not isinstance(e, _NOT_SMOOTH)
-        if smooth and e.args and all(isinstance(arg, sp.Expr) for arg in e.args):
-            own = not self._stand_ins or self._stand_ins.isdisjoint(e.free_symbols)
-            return kernels.apply(e.func, [self.read(arg) for arg in e.args], e if own else None)
-        if e.has(*ring.jet.variables, ring.bound.expr, *self._stand_ins) or isinstance(e, sp.Order):
+        if isinstance(e, sp.Subs):
+            return self.binders.substitution(e)
+        if isinstance(e, sp.Integral | sp.Sum | sp.Product):
+            try:
+                return self.binders.iterated(e, e.function, e.limits)
+            except NoKernel:
+                what = "an infinite range" if e.has(sp.oo, -sp.oo) else "no fixed length"
+                return self._constant(e, f"{type(e).__name__} of {what}")
+        return self._constant(e, type(e).__name__)
+
+    def _function(self, e: sp.Function) -> Element:
+        if e.func is sp.log and len(e.args) == 2:
+            return self.read(sp.log(e.args[0]) / sp.log(e.args[1]))
+        if e.func is sp.beta and len(e.args) == 1:
+            return self.read(sp.beta(e.args[0], e.args[0]))
+        operands = [self.read(arg) for arg in e.args]
+        own = e if not self._stand_ins or self._stand_ins.isdisjoint(e.free_symbols) else None
+        if e.func in (sp.Abs, sp.sign):
+            self.taken_as_real += operands
+            return (absolute.absolute if e.func is sp.Abs else absolute.sign)(operands[0], own)
+        return kernels.apply(e.func, operands, own)
+
+    def _constant(self, e: sp.Expr, name: str) -> Element:
+        """Any other form is accepted only where nothing in it varies, as in ``floor(a)``."""
+        ring = self._ring
+        if e.has(*_NO_NUMBERS[:-1]) or isinstance(e, _NO_NUMBERS):
+            raise UnsupportedError(f"{name} is not supported, in {brief(e)}")
+        symbols = [s for s in sp.ordered(e.free_symbols) if isinstance(s, sp.Symbol | sp.Idx)]
+        if not {*ring.jet.variables, *self._stand_ins}.isdisjoint(symbols):
             advice = "; write it as a second unknown" if isinstance(e, sp.conjugate) else ""
-            raise UnsupportedError(f"{type(e).__name__} is not supported, in {_brief(e)}{advice}")
-        return ring.atom(e).element
+            raise UnsupportedError(f"{name} is not supported, in {brief(e)}{advice}")
+        if not symbols:
+            return ring.atom(e).element
+        return kernels.opaque(e, [ring.atom(s) for s in symbols])
 
     def _application(self, e: Any) -> Element:
         ring = self._ring
@@ -138,23 +169,25 @@ class Reader:
         return kernel.element
 
     def _derivative(self, e: Any) -> Element:
-        ring, value = self._ring, self.read(e.expr)
+        value, others = self.read(e.expr), []
         for variable, count in e.variable_count:
             if not count.is_Integer:
-                raise UnsupportedError(f"the order of {_brief(e)} is not a whole number")
+                raise UnsupportedError(f"the order of {brief(e)} is not a whole number")
             limits.require("the order of a derivative", int(count), limits.ORDER)
             if variable not in e.expr.args and e.expr.free_symbols and not e.expr.has(variable):
                 raise UnsupportedError(
-                    f"{_brief(e)} is zero, since a symbol is a constant; write u(x) for an unknown"
+                    f"{brief(e)} is zero, since a symbol is a constant; write u(x) for an unknown"
                 )
-            if variable.is_Symbol and not variable.is_Indexed:
-                value = ring.differentiate(value, variable, int(count))
-                continue
-            leaf = self.read(variable).generators[0]
-            if not isinstance(leaf, JetLeaf | Atom):
-                return self._derivative_in_kernel(e, variable)
-            for _ in range(count):
-                value = ring.partial(value, leaf)
+            is_argument = isinstance(e.expr, _APPLICATIONS) and variable in arguments_of(e.expr)
+            if is_argument and not isinstance(variable, sp.Symbol):
+                value = self._in_argument(e, value, variable, int(count))
+            else:
+                others.append((variable, int(count)))
+        for variable, count in others:
+            if isinstance(variable, sp.Symbol):
+                value = self._ring.differentiate(value, variable, count)
+            else:
+                value = self._in_generator(e, value, variable, count)
         if len(e.variable_count) == 1 and isinstance(e.expr, AppliedUndef) and len(value) == 1:
             # The caller's own object will serve in the answer, and is slow to build again.
             for leaf in value.generators:
@@ -162,11 +195,25 @@ class Reader:
                     vars(leaf).setdefault("expr", e)
         return value
 
-    def _derivative_in_kernel(self, e: Any, variable: Any) -> Element:
-        """``Derivative(g(h(u)), h(u))``, as SymPy's chain rule writes it."""
-        stand_in = sp.Dummy()
-        value = self.read(e.xreplace({variable: stand_in}))
-        return substituted(value, {self._ring.atom(stand_in): self.read(variable)})
+    def _in_argument(self, e: sp.Expr, value: Element, variable: sp.Expr, count: int) -> Element:
+        """SymPy's chain rule writes ``Derivative(g(u, u/v), u)`` for the partial in one slot."""
+        (kernel,), args = value.generators, arguments_of(e.expr)
+        if args.count(variable) > 1 or not isinstance(kernel, kernels.Arbitrary):
+            raise UnsupportedError(
+                f"{brief(e)} does not say in which argument it is; write it with Subs"
+            )
+        orders = tuple(k + count * (arg == variable) for k, arg in zip(kernel.orders, args))
+        return kernels.arbitrary(kernel.head, orders, kernel.operands).element
+
+    def _in_generator(self, e: sp.Expr, value: Element, variable: sp.Expr, count: int) -> Element:
+        """The partial derivative in ``u_x`` or ``h(u)``, with all other coordinates fixed."""
+        by = self.read(variable)
+        if not by.generators or by != by.generators[0].element:
+            raise UnsupportedError(f"{variable} is no variable of a derivative, in {brief(e)}")
+        rule = ChainRule(lambda _: None, {by.generators[0]: self._ring.one})
+        for _ in range(count):
+            value = rule(value)
+        return value
 
     def _power(self, base: Any, exponent: Any) -> Element:
         if exponent.is_Rational:
@@ -174,22 +221,3 @@ class Reader:
             if exponent.q == 1 and exponent.p > 0:
                 return self.read(base) ** exponent.p
         return power(None if base is sp.E else self.read(base), self.read(exponent))
-
-    def _unevaluated(self, e: Any) -> Element:
-        ring, (variable, *ends) = self._ring, e.limits[0]
-        if variable in ring.jet.variables and e.function.has(AppliedUndef, sp.Indexed):
-            inside = self.read(e.function)
-            if ring.coordinates(inside):
-                raise UnsupportedError(f"{_brief(e)} is not local: it integrates or sums unknowns")
-        if any(end in _NOT_FINITE for end in ends) and not e.has(*ring.jet.variables):
-            return ring.atom(e).element
-        body = self.read(e.function.xreplace({variable: ring.bound.expr}))
-        upper = self.read(ends[-1] if ends else variable)
-        if isinstance(e, sp.Sum):
-            return unevaluated.summation(body, self.read(ends[0]), upper)
-        return unevaluated.integral(body, self.read(ends[0]) if len(ends) == 2 else None, upper)
-
-
-def _brief(e: Any) -> str:
-    text = str(e)
-    return text if len(text) <= 80 else text[:77] + "..."

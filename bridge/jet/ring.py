@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from bridge import limits
+from bridge.jet.sizes import product_of, require_room
 
 if TYPE_CHECKING:
     from bridge.jet.maps import ChainRule, Substitution
@@ -60,6 +61,9 @@ class Generator:
 
     def derive(self, rule: ChainRule) -> Element:
         return rule.of_leaf(self)
+
+    def is_changed_by(self, substitution: Substitution) -> bool:
+        return not self.operands or any(substitution(e) != e for e in self.operands)
 
     def substitute(self, substitution: Substitution) -> Element:
         return substitution.of_leaf(self)
@@ -135,7 +139,7 @@ class Ring:
 
     def reduced(self, poly: Any) -> Element:
         """``poly`` with powers of roots lowered, and each ``g * (1/g)`` cancelled."""
-        limits.require("the count of terms", len(poly), limits.TERMS)
+        require_room(poly)
         if self._roots or self._reciprocals:
             degrees, last = poly.degrees(), self.size - 1
             for root, relation in self._roots:
@@ -153,8 +157,7 @@ class Ring:
         for k, poly in enumerate(polys, 1):
             while k % 2 == 0:
                 poly, k = pending.pop() + poly, k // 2
-                if len(poly) > limits.TERMS:
-                    limits.require("the count of terms", len(poly), limits.TERMS)
+                require_room(poly)
             pending.append(poly)
         return sum(reversed(pending), self.zero.poly)
 
@@ -201,14 +204,6 @@ class Ring:
             elif exponents[index] < 0:
                 return None
         return tuple(sorted(filter(_exponent, exponents.items()), reverse=True))
-
-
-def product_of(left: Any, right: Any) -> Any:
-    """The product of two FLINT polynomials, refused if it could exhaust memory."""
-    pairs = len(left) * len(right)
-    if pairs > limits.PRODUCT_PAIRS:
-        limits.require("the count of terms in a product", pairs, limits.PRODUCT_PAIRS)
-    return left * right
 
 
 class Element:

@@ -22,6 +22,12 @@ class Lattice:
     variable: Any
 
 
+class Placeholder(sp.Dummy):
+    """Stands for a bound variable while an expression is read. A function of it is no unknown."""
+
+    __slots__ = ()
+
+
 class Unknown(NamedTuple):
     """``further`` counts derivatives in other variables: to ``D_x``, ``u_t`` is an unknown."""
 
@@ -71,8 +77,11 @@ class Jet:
     """Recognises coordinates in the caller's own functions, and builds new ones from them.
 
     A function of all the variables is an unknown, unless ``names`` lists the unknowns and leaves
-    it out. Any other function is given: a coefficient, or an arbitrary function.
+    it out. Any other function is given: a coefficient, or an arbitrary function. So are those
+    named in ``given``, which the problem holds only under an integral or a sum.
     """
+
+    given: frozenset[str] = frozenset()
 
     def __init__(
         self, variables: Sequence[Any], discrete: bool, names: Iterable[str] | None = None
@@ -103,28 +112,50 @@ class Jet:
 
     def coordinate(self, application: Any) -> Coordinate | None:
         """The coordinate that ``u(...)`` or ``u[...]`` is, or ``None`` for a given function."""
-        name, arguments = name_of(application), arguments_of(application)
-        moving = [a for a in arguments if a.has(*self.variables)]
-        if not moving or (self._names is not None and name not in self._names):
+        name, moving = name_of(application), self._moving(application)
+        if not moving or not self._may_be_unknown(name) or application.has(Placeholder):
+            return None
+        if not self._is_regular(moving):
+            self._irregular[name] = application
+            self._refuse_irregular(name, moving)
             return None
         base, place = application, self.origin
-        if self.discrete:
-            (n,) = self.variables
+        if self.discrete and moving[0] not in self.variables:
             number, rest = moving[0].as_coeff_Add()
-            offset = number if rest == n else moving[0] - n
-            regular = len(moving) == 1 and not offset.has(n)
-            if regular and offset != 0:
-                steps = number.p if number.is_Integer else int(sp.floor(number))
-                limits.require("a shift", abs(steps), limits.SHIFT)
-                origin = rest if number.is_Integer else moving[0] - steps
-                base, place = application.xreplace({moving[0]: origin}), (steps,)
-        else:
-            regular = len(moving) == len(self.variables) and set(moving) == set(self.variables)
-        if not regular:
-            self._irregular[name] = application
-        unknown = self._register(base, name) if regular else None
+            steps = number.p if number.is_Integer else int(sp.floor(number))
+            limits.require("a shift", abs(steps), limits.SHIFT)
+            origin = rest if number.is_Integer else moving[0] - steps
+            base, place = application.xreplace({moving[0]: origin}), (steps,)
+        unknown = self._register(base, name)
         self._refuse_irregular(name, moving)
-        return Coordinate(unknown, place) if unknown else None
+        return Coordinate(unknown, place)
+
+    def is_unknown(self, application: Any) -> bool:
+        moving = self._moving(application)
+        return self._may_be_unknown(name_of(application)) and self._is_regular(moving)
+
+    def names_an_unknown(self, name: str) -> bool:
+        """Whether ``name`` is listed as an unknown, has been met as one, or is usually one."""
+        if self._names is not None:
+            return name in self._names
+        return name in USUAL_UNKNOWNS or any(u.name == name for u in self._bases)
+
+    def namesakes(self, name: str) -> list[Any]:
+        """The unknowns of this name: on the lattice ``n``, ``u(m, n)`` is not ``u(m + 1, n)``."""
+        return [base for base, unknown in self._by_base.items() if unknown.name == name]
+
+    def _may_be_unknown(self, name: str) -> bool:
+        return name not in self.given and (self._names is None or name in self._names)
+
+    def _moving(self, application: Any) -> list[Any]:
+        return [a for a in arguments_of(application) if a.has(*self.variables)]
+
+    def _is_regular(self, moving: Sequence[Any]) -> bool:
+        """Whether these arguments are the variables, on a lattice up to a shift."""
+        if not self.discrete:
+            return len(moving) == len(self.variables) and set(moving) == set(self.variables)
+        (n,) = self.variables
+        return len(moving) == 1 and (moving[0].as_coeff_Add()[1] == n or not (moving[0] - n).has(n))
 
     def _register(self, base: Any, name: str) -> Unknown:
         if base not in self._by_base:

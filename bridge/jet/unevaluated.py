@@ -1,8 +1,9 @@
-"""Kernels for integrals and sums that have no closed form."""
+"""Kernels for integrals and sums that have no closed form. They may be nested."""
 
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -10,46 +11,67 @@ import sympy as sp
 from bridge import limits
 from bridge.errors import UnsupportedError
 from bridge.jet.fractions import fraction_key, inverse, numeric_content
+from bridge.jet.kernels import Arbitrary
 from bridge.jet.maps import ChainRule, Substitution, substituted
 from bridge.jet.ring import Element, Generator
 
 if TYPE_CHECKING:
     from bridge.jet.numeric import Point
 
+# Enough for a sum over every shift that the limits allow.
+_MOST_TERMS_WRITTEN_OUT = 2 * limits.SHIFT + 1
 
-class _Unevaluated(Generator):
-    """``body`` holds the ring's bound variable, which runs from ``lower`` to ``upper``."""
 
-    def __init__(self, body: Element, lower: Element | None, upper: Element) -> None:
-        if any(isinstance(g, _Unevaluated) for g in body.below):
-            raise UnsupportedError("nested unevaluated integrals and sums are not supported")
-        self.body, self.lower, self.upper = body, lower, upper
+class Unevaluated(Generator):
+    """``body`` holds ``variable``, which runs from ``lower`` to ``upper``."""
+
+    def __init__(
+        self, variable: Generator, body: Element, lower: Element | None, upper: Element
+    ) -> None:
+        self.variable, self.body, self.lower, self.upper = variable, body, lower, upper
         self.operands = (body, upper) if lower is None else (body, upper, lower)
 
     @cached_property
     def below(self) -> frozenset[Generator]:
-        inside = frozenset([self]).union(*(e.below for e in self.operands))
-        return frozenset(g for g in inside if g is self or self.ring.bound not in g.below)
+        inside = frozenset().union(*(e.below for e in self.operands))
+        return frozenset([self, *(g for g in inside if self.variable not in g.below)])
+
+    def is_changed_by(self, substitution: Substitution) -> bool:
+        return any(substitution.of(g) != g.element for g in self.below if not g.operands)
 
     def _body_at(self, value: Element) -> Element:
-        return substituted(self.body, {self.ring.bound: value})
+        return substituted(self.body, {self.variable: value})
+
+    def _body_rate(self, rule: ChainRule) -> Element:
+        """Zero if ``rule`` differentiates in the variable, which is bound here."""
+        return self.ring.zero if rule.of(self.variable) else rule(self.body)
+
+    def _substituted_body(self, substitution: Substitution) -> tuple[Element, Generator]:
+        """The new body, and its variable: one that nothing put into it mentions."""
+        leaves = [g for g in self.body.below if not g.operands and g is not self.variable]
+        images = {g: substitution.of(g) for g in sorted(leaves, key=lambda g: g.index)}
+        variable = _unused_variable(self.ring.zero, *images.values())
+        return substituted(self.body, images | {self.variable: variable.element}), variable
 
 
-class Integral(_Unevaluated):
+class Integral(Unevaluated):
     """Indefinite where ``lower`` is ``None``."""
 
     @cached_property
     def expr(self) -> Any:
-        write, s = self.ring.write_concisely, self.ring.bound.expr
+        write, s = self.ring.write_concisely, self.variable.expr
         upper = write(self.upper)
         if self.lower is not None:
             return sp.Integral(write(self.body), (s, write(self.lower), upper))
-        if upper.is_Symbol and not self.body.below & self.upper.below:
+        # Applied to the variable, a function that was only ever integrated would be an unknown.
+        given = self.ring.jet.given
+        hidden = any(isinstance(g, Arbitrary) and str(g.head) in given for g in self.body.below)
+        if upper.is_Symbol and not self.body.below & self.upper.below and not hidden:
             return sp.Integral(write(self._body_at(self.upper)), upper)
         return sp.Integral(write(self.body), (s, upper))
 
     def derive(self, rule: ChainRule) -> Element:
-        total = integral(rule(self.body), self.lower, self.upper)
+        total = integral(self._body_rate(rule), self.lower, self.upper, self.variable)
         for end, sign in ((self.upper, 1), (self.lower, -1)):
             if end is not None and (rate := rule(end)):
                 total += self._body_at(end) * rate * sign
@@ -57,67 +79,101 @@ class Integral(_Unevaluated):
 
     def substitute(self, substitution: Substitution) -> Element:
         lower = None if self.lower is None else substitution(self.lower)
-        return integral(substitution(self.body), lower, substitution(self.upper))
+        body, variable = self._substituted_body(substitution)
+        return integral(body, lower, substitution(self.upper), variable)
 
     def evaluate(self, point: Point) -> Any:
         return point.of_integral(self)
 
 
-class Sum(_Unevaluated):
+class Sum(Unevaluated):
     lower: Element
 
     @cached_property
     def expr(self) -> Any:
-        write, k = self.ring.write_concisely, sp.Dummy("k", integer=True)
-        term = write(self.body).xreplace({self.ring.bound.expr: k})
-        return sp.Sum(term, (k, write(self.lower), write(self.upper)))
+        write, s = self.ring.write_concisely, self.variable.expr
+        k = sp.Dummy(s.name.replace("s", "k"), integer=True)
+        return sp.Sum(write(self.body).xreplace({s: k}), (k, write(self.lower), write(self.upper)))
 
     def derive(self, rule: ChainRule) -> Element:
         if rule(self.lower) or rule(self.upper):
             raise UnsupportedError("a sum cannot be differentiated in its limits")
-        return summation(rule(self.body), self.lower, self.upper)
+        return summation(self._body_rate(rule), self.lower, self.upper, self.variable)
 
     def substitute(self, substitution: Substitution) -> Element:
-        return summation(*map(substitution, (self.body, self.lower, self.upper)))
+        body, variable = self._substituted_body(substitution)
+        return summation(body, substitution(self.lower), substitution(self.upper), variable)
 
     def evaluate(self, point: Point) -> Any:
         return point.of_sum(self)
 
 
-def _kernel(kind: type[_Unevaluated], body: Element, lower: Any, upper: Element) -> Element:
-    """The kernel, with the factor that is free of the bound variable taken outside."""
-    ring = body.ring
-    first, *others = body.grouped(lambda g: ring.bound in g.below).values()
+def _unused_variable(*elements: Element, but: Generator | None = None) -> Generator:
+    """The first bound variable that is free in none of ``elements``."""
+    ring, used = elements[0].ring, frozenset().union(*(e.below for e in elements))
+    return next(s for s in map(ring.bound_variable, count()) if s not in used or s is but)
+
+
+def _kernel(
+    kind: type[Unevaluated], variable: Generator, body: Element, lower: Any, upper: Element
+) -> Element:
+    """The kernel, with the factor that is free of the variable taken outside."""
+    ring, ends = body.ring, [upper] if lower is None else [lower, upper]
+    first, *others = body.grouped(lambda g: variable in g.below).values()
     common = first.poly
     for other in others:
         common = common.gcd(other.poly)
     factor = Element(ring, common)
     body = Element(ring, body.poly / common)
+    # Equal integrals get the same variable, and so are one kernel.
+    in_ends = any(variable in end.below for end in ends)
+    own = _unused_variable(body, *ends, but=None if in_ends else variable)
+    body = substituted(body, {variable: own.element})
     scale = numeric_content(body) * (1 if body.poly.leading_coefficient() > 0 else -1)
     body *= inverse(ring.number(scale))
-    ends = [None if end is None else fraction_key(end) for end in (lower, upper)]
-    key: Any = (kind, fraction_key(body), *ends)
-    kernel = ring.generator(key, lambda: kind(body, lower, upper))
+    key: Any = (kind, own.index, *map(fraction_key, [body, *ends]))
+    kernel = ring.generator(key, lambda: kind(own, body, lower, upper))
     return factor * kernel.element * scale
 
 
-def integral(body: Element, lower: Element | None, upper: Element) -> Element:
+def integral(
+    body: Element, lower: Element | None, upper: Element, variable: Generator | None = None
+) -> Element:
+    """``variable`` is the ring's first bound variable by default."""
+    variable = variable or body.ring.bound
     if not body or (lower is not None and lower == upper):
         return body.ring.zero
-    return _kernel(Integral, body, lower, upper)
+    if lower is not None and variable not in body.below:
+        return body * (upper - lower)
+    return _kernel(Integral, variable, body, lower, upper)
 
 
-def summation(body: Element, lower: Element, upper: Element) -> Element:
+def steps_between(lower: Element, upper: Element) -> tuple[range, int] | None:
+    """The steps from ``lower`` in a short sum of fixed length, and 1, or −1 if it runs backwards.
+
+    As in SymPy, which follows Karr, one that runs backwards takes away the terms between its ends.
+    """
+    length = (upper - lower + 1).constant
+    if length is None or length.q != 1 or abs(length) > _MOST_TERMS_WRITTEN_OUT:
+        return None
+    return (range(int(length)), 1) if length >= 0 else (range(int(length), 0), -1)
+
+
+def summation(
+    body: Element, lower: Element, upper: Element, variable: Generator | None = None
+) -> Element:
     """Every upper limit ``n + c`` is brought to ``n - 1``, so that shifted sums cancel."""
     ring = body.ring
-    if not body:
-        return body
+    variable = variable or ring.bound
+    if variable not in body.below:
+        return body * (upper - lower + 1)
+    if short := steps_between(lower, upper):
+        return ring.sum(substituted(body, {variable: lower + k}) for k in short[0]) * short[1]
+    ring.counters.update(g for g in (*lower.generators, *upper.generators) if not g.operands)
     offset = upper.terms().get((), ring.zero.constant)
-    if upper.constant is not None or offset.q != 1:
-        return _kernel(Sum, body, lower, upper)
+    if upper.constant is not None or offset.q != 1 or offset == -1:
+        return _kernel(Sum, variable, body, lower, upper)
     steps = int(offset) + 1
     limits.require("the shift in a sum's limit", abs(steps), 2 * limits.SHIFT)
-    upper -= steps
-    extra = range(1, steps + 1) if steps >= 0 else range(steps + 1, 1)
-    terms = ring.sum(substituted(body, {ring.bound: upper + k}) for k in extra)
-    return _kernel(Sum, body, lower, upper) + (terms if steps >= 0 else -terms)
+    last = upper - steps
+    return _kernel(Sum, variable, body, lower, last) + summation(body, last + 1, upper, variable)

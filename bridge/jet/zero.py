@@ -8,10 +8,10 @@ from typing import Literal
 
 import sympy as sp
 
-from bridge.errors import LimitError, VerificationError
+from bridge.errors import LimitError, VerificationError, brief
 from bridge.jet import trigonometry
 from bridge.jet.fractions import Inverse, cancel, together
-from bridge.jet.kernels import Applied
+from bridge.jet.kernels import Applied, Opaque
 from bridge.jet.numeric import Point, Undefined
 from bridge.jet.powers import Power
 from bridge.jet.ring import Element, Generator
@@ -19,6 +19,11 @@ from bridge.jet.sampling import DIGITS, MOST_DIGITS, Sampler
 from bridge.jet.unevaluated import Integral
 
 Proof = Literal["exact", "numeric"]
+
+# A quantity this far below the others still shows at the usual precision.
+_SPARE_BITS = 80
+# Far from the origin there are many points, and one that needs more digits is passed over.
+_MOST_DIGITS_FAR_OUT = 500
 
 
 def vanishes(f: Element, positive: Sequence[Element] = ()) -> Proof | None:
@@ -42,6 +47,8 @@ def vanishes(f: Element, positive: Sequence[Element] = ()) -> Proof | None:
         if all(proofs):
             proof = vanishes(plain, positive)
             return "numeric" if proof and "numeric" in proofs else proof
+        if _has_a_slope(f):
+            return None
     samples = _samples(f, positive)
     first = next(samples, None)
     if first and not first[1]:
@@ -55,7 +62,34 @@ def vanishes(f: Element, positive: Sequence[Element] = ()) -> Proof | None:
         pass  # Too large to decide exactly; the points decide.
     if first is None:
         raise VerificationError("cannot decide a zero: no point was found to evaluate it at")
-    return "numeric" if all(is_zero for _, is_zero in samples) else None
+    if not all(is_zero for _, is_zero in samples):
+        return None
+    # No points can be aimed at the steps of a constant such as floor(a), so it must cancel.
+    parts = f.grouped(lambda g: isinstance(g, Opaque))
+    if any(parts) and not all(vanishes(part, positive) for part in parts.values()):
+        constant = next(g.expr for g in f.generators if isinstance(g, Opaque))
+        raise VerificationError(f"cannot decide a zero: it depends on {brief(constant)}")
+    return "numeric"
+
+
+def _has_a_slope(f: Element) -> bool:
+    """Whether ``f``, over the coefficient of an integral, has a derivative that is not zero.
+
+    That derivative has fewer integrals, so this ends with none.
+    """
+    ring, parts = f.ring, f.grouped(lambda g: isinstance(g, Integral))
+    top = max(parts)
+    kernel = ring.generators[top[0][0]]
+    bodies = (g.body for g in f.below if isinstance(g, Integral))
+    inside = frozenset().union(*(body.below for body in bodies))
+    leaves = (z for z in kernel.below - inside if not z.operands)
+    z = min(leaves, key=lambda g: g.index, default=None)
+    if z is None or any(isinstance(g, Integral) for g in parts[top].below):
+        return False
+    c, rest = parts[top], f - parts[top] * ring.monomial(top)
+    slope = c * c * ring.partial(ring.monomial(top), z)
+    slope += c * ring.partial(rest, z) - rest * ring.partial(c, z)
+    return vanishes(slope) is None
 
 
 def nonzero_point(f: Element) -> Point | None:
@@ -125,22 +159,25 @@ def is_zero_at(point: Point, f: Element) -> bool:
         rough = point.sharper(18).terms(f)  # Quadrature is ten times faster with few digits.
         if abs(sum(rough)) > max(1, *map(abs, rough)) / 1000:
             return False
-    mp, terms = point.mp, point.terms(f)
-    sizes = [mp.mag(term) for term in terms if term]
-    if not sizes:
-        return True
-    # The smallest term must show in the sum, or exp(-1000)*u would hide behind an identity.
-    span = int(max(sizes) - min(sizes)) * 3 // 10
-    if span > (MOST_DIGITS if point.is_near else 500):
+    if not _rounds_to_zero(point, f):
+        return False
+    # The smallest quantity must show, or exp(-1000)*u would hide behind an identity.
+    sizes = [point.mp.mag(term) for term in point.terms(f) if term] or [0]
+    span = int(max(max(sizes) - min(sizes), point.hidden - _SPARE_BITS)) * 3 // 10
+    if span > (MOST_DIGITS if point.is_near else _MOST_DIGITS_FAR_OUT):
         raise Undefined
-    if span > 10:
-        point = point.sharper(mp.dps + 50 * (span // 50 + 1))
-        mp, terms = point.mp, point.terms(f)
+    return span <= 10 or _rounds_to_zero(point.sharper(point.mp.dps + 50 * (span // 50 + 1)), f)
+
+
+def _rounds_to_zero(point: Point, f: Element) -> bool:
+    """Whether ``f`` is zero to the precision of ``point``."""
+    mp, terms = point.mp, point.terms(f)
     value = mp.fsum(terms)
-    if not value or mp.mag(value) < max(sizes) - mp.prec + 50:
+    if not value or mp.mag(value) < max(map(mp.mag, terms)) - mp.prec + 50:
         return True
     # Rounding inside a kernel can be larger than that. It changes with the precision.
-    sharper = point.sharper(mp.dps + DIGITS).value(f)
+    hidden = min(point.hidden * 3 // 10, _MOST_DIGITS_FAR_OUT) // 50 * 50
+    sharper = point.sharper(mp.dps + DIGITS + hidden).value(f)
     if abs(value - sharper) <= abs(value) / 10**8:
         return False
     if abs(sharper) <= abs(value) / 10**20:

@@ -14,7 +14,8 @@ from bridge.notation.printers import render
 class Law:
     """``D_t density + total(flux) = 0`` on solutions, where ``conditions`` hold.
 
-    In several variables ``flux`` is a tuple. ``check`` is ``"exact"`` or ``"numeric"``.
+    In several variables ``flux`` is a tuple. ``check`` is ``"exact"`` or ``"numeric"``, and
+    ``reference`` is true if the reference check confirmed the law.
     """
 
     density: Any
@@ -22,6 +23,7 @@ class Law:
     conditions: tuple[Any, ...]
     check: str
     _jet: Jet = field(repr=False, compare=False)
+    reference: bool = False
 
     def _format(self, style: str) -> str:
         lines = [f"density:  {render(self.density, self._jet, style)}"]

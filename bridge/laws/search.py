@@ -6,6 +6,8 @@ import random
 from collections.abc import Sequence
 from typing import Any
 
+import sympy as sp
+
 from bridge.calculus.operators import calculus_of, euler_expressions
 from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, VerificationError
@@ -20,6 +22,7 @@ from bridge.jet.leaves import Atom
 from bridge.jet.linear import Echelon
 from bridge.jet.maps import replaced, substituted
 from bridge.jet.ring import Element, Terms
+from bridge.jet.space import Jet
 from bridge.laws import kernel
 from bridge.laws.branches import Branch, Brancher
 from bridge.laws.candidates import refuse_if_many
@@ -161,9 +164,12 @@ def law_of(
     try:
         answer = invert(work, rate, expanded=True)
     except NotExactError as error:
-        obstruction = {u: -e for u, e in error.euler.items()}
-        lines = [f"  L_{brief(u, ring.jet)} = {brief(e, ring.jet)}" for u, e in obstruction.items()]
-        message = "not conserved: D_t of the density is not exact, and has these Euler expressions"
-        raise NotExactError("\n".join([message, *lines]), obstruction) from None
+        raise not_conserved({u: -e for u, e in error.euler.items()}, ring.jet) from None
     conditions = tuple(dict.fromkeys([*branch.conditions, *conditions_of(work)]))
     return Law(shown, unwrapped(answer.components), conditions, answer.check, ring.jet)
+
+
+def not_conserved(obstruction: dict[sp.Expr, sp.Expr], jet: Jet) -> NotExactError:
+    lines = [f"  L_{brief(u, jet)} = {brief(e, jet)}" for u, e in obstruction.items()]
+    message = "not conserved: D_t of the density is not exact, and has these Euler expressions"
+    return NotExactError("\n".join([message, *lines]), obstruction)

@@ -12,6 +12,7 @@ from flint import fmpz
 from bridge import guarded, limits
 from bridge.errors import BridgeError
 from bridge.notation import juxtaposition, vocabulary
+from bridge.notation.layout import is_ambiguous_slot
 from bridge.notation.names import Names, Spelling, function_of
 from bridge.notation.tree import Node, Source
 
@@ -210,6 +211,8 @@ class Builder:
         names, spelling, name = self._names, self._names.spelling(node), node.text.lstrip("'")
         if name in vocabulary.OPERATORS:
             return self._operator(node, name)
+        if not names.is_special(node) and spelling.base not in vocabulary.ELEMENTARY:
+            self._refuse_foreign(node, name)
         args = [self.value(child) for child in node.children]
         if names.is_special(node):
             if function_of(node) is sp.sqrt:
@@ -219,12 +222,6 @@ class Builder:
             raise self._source.error(node, f"{spelling.base} takes one argument, and no mark")
         if name.endswith("_") and not name.startswith("user_"):
             raise self._source.error(node, f"write a subscript in braces, as in {name}{{n+1}}")
-        if not (name in names.heads or spelling.base in names.functions) and (
-            name.lower() in vocabulary.ELEMENTARY.keys() - {name} or name in ("log10", "log2")
-        ):
-            known = name.lower() if name.isalpha() else f"log(..., {name[3:]})"
-            advice = "write that, or give your function another name"
-            raise self._source.two_ways(node, "an arbitrary function", known, advice)
         plain = all(arg.as_coeff_Add()[1].is_Symbol for arg in args)
         if spelling.base in names.functions and plain and not names.is_arbitrary(spelling.base):
             return self._applied_unknown(node, spelling, args)
@@ -247,6 +244,33 @@ class Builder:
         )
         return slope if point is args[0] else sp.Subs(slope, point, args[0])
 
+    def _refuse_foreign(self, node: Node, name: str) -> None:
+        """``Sin[u]`` and ``D[u[x], x]`` must not pass for arbitrary functions."""
+        if self._names.is_declared(name):
+            return
+        advice = "write that, or give your function another name"
+        if name in ("D", "Dt") and self._looks_like_a_derivative(node):
+            raise self._source.two_ways(node, "an arbitrary function", "diff(...)", advice)
+        greek = name.lower() in vocabulary.GREEK and node.kind == "call" and not name.isupper()
+        if vocabulary.is_known_elsewhere(name) and not greek:
+            known = name.lower() if name.lower() in vocabulary.ELEMENTARY else None
+            known = f"log(..., {name[3:]})" if name in ("log10", "log2") else known
+            if not known:
+                known = f"the {name} of another system, which is not read in this form"
+                advice = "use this notation's own, or give your function another name"
+            raise self._source.two_ways(node, "an arbitrary function", known, advice)
+
+    def _looks_like_a_derivative(self, node: Node) -> bool:
+        """Whether the arguments are an expression in unknowns, and then a variable."""
+        first, *others = node.children
+        variables = [(e.children[0] if e.kind == "group" else e).text for e in others]
+        names = self._names
+        return any(map(names.is_variable, variables)) and any(
+            names.spelling(part).base in names.functions or part.kind in ("call", "index")
+            for part in first.walk()
+            if part.kind in ("name", "call", "index")
+        )
+
     def _applied_unknown(self, node: Node, spelling: Spelling, args: list[Any]) -> Any:
         names = self._names
         offset, variable = args[0].as_coeff_Add()
@@ -266,16 +290,29 @@ class Builder:
         if not rest:
             raise self._source.error(node, f"{name} needs a variable after its first argument")
         if name in vocabulary.DERIVATIVES:
-            return self._differentiated(node, operand, self._counts(node, rest))
+            counts = self._counts(node, rest)
+            if name == "diff" and any(is_ambiguous_slot(operand, v) for v, _ in counts):
+                advice = "write the first with Derivative, and the second term by term"
+                raise self._source.two_ways(
+                    node, "a derivative in one argument", "one through all of them", advice
+                )
+            return self._differentiated(node, operand, counts)
         if name in vocabulary.SUBSTITUTIONS:
             equations = rest[0] if isinstance(rest[0], tuple) else rest[:1]
             if all(isinstance(e, sp.Eq) for e in equations):
                 rest = [[e.lhs for e in equations], [e.rhs for e in equations]]
             return sp.Subs(operand, *rest)
-        limit = rest[0] if len(rest) == 1 and isinstance(rest[0], tuple) else tuple(rest)
-        if not all(isinstance(e, sp.Expr) for e in limit) or not limit[0]._diff_wrt:
+        several = name[0].isupper() and (len(rest) != 3 or any(isinstance(e, tuple) for e in rest))
+        ranges = rest if several or len(rest) == 1 else [tuple(rest)]
+        kind = sp.Sum if name in vocabulary.SUMS else sp.Integral
+        return kind(operand, *(self._range(node, name, limit) for limit in ranges))
+
+    def _range(self, node: Node, name: str, limit: Any) -> tuple[Any, ...]:
+        variable, *ends = limit if isinstance(limit, tuple) else (limit,)
+        if not all(isinstance(e, sp.Expr) for e in (variable, *ends)) or not variable._diff_wrt:
             raise self._source.error(node, f"{name} takes one variable, and its limits")
-        return (sp.Sum if name in vocabulary.SUMS else sp.Integral)(operand, limit)
+        infinities = {sp.Symbol(word): value for word, value in vocabulary.INFINITIES.items()}
+        return variable, *(end.xreplace(infinities) for end in ends)
 
     def _counts(self, node: Node, items: list[Any]) -> list[tuple[Any, int]]:
         counts: list[tuple[Any, int]] = []

@@ -95,6 +95,10 @@ def _check(source: Source, names: Names, operator: str, left: Node, right: Node)
     if left.kind == "number" and "\n" in text[left.start : right.start]:
         advice = "end the line with *; in Maxima, set display2d: false"
         raise source.two_ways(left, "an exponent of the line below", "a factor", advice)
+    if left.kind == "call" and left.text == "D" and text[right.start - 1 : right.start + 1] == ")(":
+        raise source.two_ways(
+            left, "Maple's derivative", "a product", "write diff(...), or add a *"
+        )
     if head.kind == "number":
         raise source.error(right, "an operator is missing before this number")
     if operator == "/":

@@ -24,10 +24,14 @@ class Layout:
     def __init__(self, jet: Jet) -> None:
         self.jet = jet
         self._keys: dict[Any, Any] = {}
+        # Only their arguments tell u(m, n) from u(m + 1, n).
+        self._shared_names = {u.name for u in jet.unknowns if u.serial}
 
     def marked(self, e: Any) -> Marked | None:
         base = e.expr if e.is_Derivative else e
         if not isinstance(base, AppliedUndef | sp.Indexed):
+            return None
+        if name_of(base) in self._shared_names:
             return None
         variables, arguments = self.jet.variables, arguments_of(base)
         position: Any = next((a for a in arguments if a.has(*variables)), None)
@@ -108,3 +112,15 @@ def with_primes(e: Any) -> tuple[str, str, Any] | None:
     if len(args) != 1 or set(slope.variables) != set(args) or (at and e.variables != args):
         return None
     return slope.expr.func.__name__, "'" * slope.derivative_count, (at or args)[0]
+
+
+def is_ambiguous_slot(function: sp.Expr, variable: sp.Expr) -> bool:
+    """Whether ``variable`` is one argument and stands in another, as ``u`` in ``g(u, u/v)``."""
+    if (
+        not isinstance(function, AppliedUndef)
+        or variable.is_Symbol
+        or variable not in function.args
+    ):
+        return False
+    others = {d: sp.Dummy() for d in function.atoms(sp.Derivative) if d != variable}
+    return sum(arg.xreplace(others).has(variable) for arg in function.args) > 1

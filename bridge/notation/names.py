@@ -133,10 +133,14 @@ class Names:
     def is_arbitrary(self, name: str) -> bool:
         return name in self._arbitrary
 
+    def is_declared(self, name: str) -> bool:
+        """Whether the caller has made ``name`` their own, outside the text."""
+        return name in (self._listed or ()) or name in self.heads
+
     def is_special(self, node: Node) -> bool:
         """Whether a call is of one of SymPy's functions, whose name the user has not taken."""
         name = node.text.lstrip("'")
-        taken = name in self._marked or name in (self._listed or ()) or name in self.heads
+        taken = name in self._marked or self.is_declared(name)
         return bool(function_of(node)) and (name in ELEMENTARY or not taken)
 
     def _learn(self, example: Any) -> None:

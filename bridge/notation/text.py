@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from bridge.jet.space import USUAL_UNKNOWNS, Jet
-from bridge.notation.layout import Layout, Marked, with_primes
+from bridge.notation.layout import Layout, Marked, is_ambiguous_slot, with_primes
 from bridge.notation.vocabulary import USUAL_VARIABLES
 
 
@@ -123,7 +123,8 @@ class TextPrinter(SympyPrinter):
         if text := self._primed(e):
             return text
         pairs = [item for x, k in e.variable_count for item in ((x, k) if k != 1 else (x,))]
-        return f"diff({self.stringify([e.expr, *pairs], ', ')})"
+        in_a_slot = any(is_ambiguous_slot(e.expr, variable) for variable in e.variables)
+        return f"{'Derivative' if in_a_slot else 'diff'}({self.stringify([e.expr, *pairs], ', ')})"
 
     def _print_Subs(self, e: Any) -> str:
         return self._primed(e) or super()._print_Subs(e)

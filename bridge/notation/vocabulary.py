@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from bridge.engines.maxima.functions import FUNCTIONS as IN_MAXIMA
+from bridge.jet.functions import ACCEPTED
 
 CONSTANTS: dict[str, Any] = {
     **{"%e": sp.E, "%pi": sp.pi, "%i": sp.I, "pi": sp.pi, "π": sp.pi},
@@ -26,7 +27,7 @@ ELEMENTARY: dict[str, Any] = {
 }
 
 # Too common as a user's name to stand for the function: delta(x), zeta(x, t), beta(u, v).
-_USERS = {"delta", "zeta", "beta", "DiracDelta"}
+_USERS = {"delta", "zeta", "beta", "DiracDelta", "jn", "yn"}
 
 # These are functions only when applied, by name and number of arguments.
 SPECIAL: dict[tuple[str, int], Any] = {
@@ -35,11 +36,13 @@ SPECIAL: dict[tuple[str, int], Any] = {
     for key in ((name, count), (function.__name__, count))
     if key[0] not in _USERS
 } | {
-    ("log", 2): sp.log,
-    ("polylog", 2): sp.polylog,
-    ("polygamma", 2): sp.polygamma,
-    ("harmonic", 1): sp.harmonic,
-    ("harmonic", 2): sp.harmonic,
+    **{
+        (function.__name__, count): function
+        for function in ACCEPTED
+        for count in range(1, 5)
+        if count in function.nargs and function.__name__ not in _USERS
+    },
+    ("rf", 2): sp.RisingFactorial,
     ("Heaviside", 1): sp.Heaviside,
     **{(name, 2): getattr(sp, name.title()) for name in ("max", "min", "Max", "Min")},
 }
@@ -49,6 +52,31 @@ INTEGRALS = {"integrate", "Integral"}
 SUMS = {"sum", "Sum"}
 SUBSTITUTIONS = {"at", "Subs"}
 OPERATORS = DERIVATIVES | INTEGRALS | SUMS | SUBSTITUTIONS
+
+# As a limit of an integral or a sum.
+INFINITIES = {"inf": sp.oo, "oo": sp.oo, "Infinity": sp.oo, "infinity": sp.oo, "minf": -sp.oo}
+
+_IN_OTHER_SYSTEMS = (
+    "int limit product series taylor subs subst eval ev expand simplify factor piecewise if "
+    "grad div curl laplacian del re im conj arg sgn signum round frac cbrt root surd pow power "
+    "log10 log2 log1p expm1 hypot hyper hypergeom hypergeometric meijerg productlog step "
+    "sinintegral cosintegral logintegral diracdelta kroneckerdelta arctan2 nintegrate rootof"
+)
+_KNOWN = {
+    name.replace("_", "").lower()
+    for name in [
+        *ELEMENTARY,
+        *(name for name, _ in SPECIAL),
+        *OPERATORS,
+        *_IN_OTHER_SYSTEMS.split(),
+    ]
+}
+
+
+def is_known_elsewhere(name: str) -> bool:
+    """Whether ``name`` is, up to capitals, a function or operator here or in another system."""
+    return name.replace("_", "").lower() in _KNOWN and (len(name) > 2 or name in ("Re", "Im", "Ln"))
+
 
 # A subscript of these letters is a derivative, even where they are not among the variables.
 USUAL_VARIABLES = ("x", "y", "z", "t")

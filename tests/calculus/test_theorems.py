@@ -42,10 +42,11 @@ def test_the_inverse_degree_operator_undoes_it(over, data):
 @given(data=st.data())
 def test_the_euler_operator_kills_exactly_the_exact(over, data):
     f = forward(data.draw(draw.fluxes(over, draw.general)), over)
-    assert set(bridge.euler(f, over).values()) <= {0}
+    own = {"reference": False}  # The reference would prove the same again, and slowly.
+    assert set(bridge.euler(f, over, **own).values()) <= {0}
     spoiled = f + data.draw(draw.numbers) * data.draw(draw.coordinates(over)) ** 2
-    assert any(e != 0 for e in bridge.euler(spoiled, over).values())
-    assert bridge.is_exact(f, over) and not bridge.is_exact(spoiled, over)
+    assert any(e != 0 for e in bridge.euler(spoiled, over, **own).values())
+    assert bridge.is_exact(f, over, **own) and not bridge.is_exact(spoiled, over)
 
 
 @calculi

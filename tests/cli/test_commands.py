@@ -93,6 +93,7 @@ def test_json(run):
         "engine": "maxima",
         "path": "staircase",
         "check": "exact",
+        "reference": True,
         "conditions": ["p != -1"],
         "unknowns": ["u"],
         "parameters": ["a", "p"],

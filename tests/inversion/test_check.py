@@ -97,6 +97,6 @@ def test_cross_check_can_disagree(monkeypatch):
     from bridge.api import inverting
 
     answers = iter([(bridge.parse("u^2", x),), (bridge.parse("u^2 + x", x),)])
-    monkeypatch.setattr(inverting, "_invert", lambda *_: next(answers))
+    monkeypatch.setattr(inverting, "_invert", lambda *_, **__: next(answers))
     both = bridge.cross_check("2*u*u_x", x)
     assert not both.agree and both.difference == -x

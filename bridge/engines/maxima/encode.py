@@ -181,11 +181,15 @@ class Encoder:
         if isinstance(e, sp.Subs):
             point = (f"{self.encode(v)}={self.encode(p)}" for v, p in zip(e.variables, e.point))
             return f"'at({self.encode(e.expr)},[{','.join(point)}])"
-        if isinstance(e, sp.Integral | sp.Sum | sp.Product) and all(len(r) != 2 for r in e.limits):
+        if isinstance(e, sp.Integral | sp.Sum | sp.Product):
             noun = "integrate" if isinstance(e, sp.Integral) else function.__name__.lower()
             text = self.encode(e.function)
             for limit in e.limits:
-                text = f"'{noun}({text},{self._join(limit)})"
+                if len(limit) == 2:  # An indefinite integral, taken at a point.
+                    s, end = map(self.encode, limit)
+                    text = f"'at('integrate({text},{s}),[{s}={end}])"
+                else:
+                    text = f"'{noun}({text},{self._join(limit)})"
             return text
         if isinstance(e, sp.Limit):
             side = {"+": ",plus", "-": ",minus"}.get(str(args[3]), "") if args[2].is_finite else ""

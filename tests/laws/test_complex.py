@@ -1,0 +1,53 @@
+"""An unknown beside the imaginary unit is not silently real."""
+
+import pytest
+import sympy as sp
+
+import bridge
+from tests.support import t, u, x
+
+NLS = "%i*u_t + u_xx + 2*abs(u)^2*u = 0"
+q = u(x, t)
+CURRENT = sp.I * (q * sp.conjugate(q.diff(x)) - q.diff(x) * sp.conjugate(q))
+pytestmark = pytest.mark.filterwarnings("ignore:taking", "error:the reference check")
+
+
+@pytest.mark.parametrize("equation", [NLS, "%i*u_t + u_xx = 0", "%i*u_t + u_xx = V(x)*u"])
+@pytest.mark.parametrize("density", ["abs(u)^2", "u*conjugate(u)"])
+def test_the_mass_is_conserved(equation, density):
+    assert sp.expand(bridge.flux(density, equation, x) - CURRENT) == 0
+
+
+def test_the_command_says_what_is_complex(run):
+    status, out, err = run("laws", NLS, "--density", "abs(u)^2")
+    assert (status, out.splitlines()[0]) == (0, "density:  u*conjugate(u)")
+    assert "taking u to be complex" in err
+
+
+def test_the_search_finds_mass_momentum_and_energy():
+    laws = bridge.conservation_laws(NLS, x, degree=4, order=1)
+    assert len(laws) == 3 and all(law.reference for law in laws)
+    assert laws[1].density == q.diff(x) * sp.conjugate(q)
+
+
+def test_what_is_not_conserved_has_a_witness():
+    with pytest.raises(bridge.NotExactError) as caught:
+        bridge.flux("abs(u)^4", NLS, x)
+    assert set(caught.value.euler) == {q, sp.conjugate(q)} and caught.value.reference
+
+
+def test_an_unknown_with_a_real_equation_stays_real():
+    system = ["%i*u_t + u_xx = v*u", "v_t = diff(abs(u)^2, x)"]
+    assert sp.expand(bridge.flux("abs(u)^2", system, x) - CURRENT) == 0
+
+
+def test_a_declared_complex_unknown():
+    w = sp.Function("w", real=False)(x, t)
+    flux = bridge.flux(sp.Abs(w) ** 2, sp.Eq(w.diff(t), w.diff(x)), x)
+    assert flux == -w * sp.conjugate(w)
+
+
+@pytest.mark.parametrize("name", ["I", "i"])
+def test_i_as_a_parameter_is_pointed_out(run, name):
+    status, _, err = run("laws", NLS.replace("%i", name), "--density", "abs(u)^2")
+    assert status == 1 and f"{name} is a parameter here; the imaginary unit is %i" in err
