@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.codegen import cfunctions
 
 import bridge
-from bridge.jet.functions import ABBREVIATIONS, ACCEPTED, SEQUENCES
+from bridge.algebra.kernels.functions import ABBREVIATIONS, ACCEPTED, SEQUENCES
 
 g, h = sp.Function("g"), sp.Function("h")
 k, s = sp.symbols("k s")

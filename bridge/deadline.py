@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 # Code that waits on a process watches the clock itself. The delay lets it clean up first.
 _GRACE = 0.1
+# The exception is raised again at this interval, in case a library swallows it.
 _REPEAT = 0.5
 _current = threading.local()
 

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import sympy as sp
+# One line of a terminal.
+_BRIEF_LENGTH = 80
 
 
 class BridgeError(Exception):
@@ -18,7 +23,7 @@ class NotExactError(BridgeError):
 
     reference = False
 
-    def __init__(self, message: str, euler: dict[Any, Any] | None = None) -> None:
+    def __init__(self, message: str, euler: dict[sp.Expr, sp.Expr] | None = None) -> None:
         super().__init__(message)
         self.euler = euler or {}
 
@@ -99,4 +104,4 @@ def as_bridge_error(error: Exception) -> BridgeError:
 def brief(value: object) -> str:
     """``value`` as text that fits in a message."""
     text = str(value)
-    return text if len(text) <= 80 else text[:77] + "..."
+    return text if len(text) <= _BRIEF_LENGTH else text[: _BRIEF_LENGTH - 3] + "..."

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy as sp
 
 from bridge import limits
@@ -17,15 +15,16 @@ _EXPANDING = {
     *(sp.uppergamma, sp.lowergamma, sp.expint),
     *(sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.hermite, sp.laguerre),
 }
+# SymPy tries to factor a number under a root.
 _ROOT_BITS = 10_000
 
 
-def bits(number: Any) -> int:
+def bits(number: sp.Rational) -> int:
     """The size of a rational number."""
     return max(abs(int(number.p)), int(number.q)).bit_length()
 
 
-def power(base: Any, exponent: Any) -> Any:
+def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base is sp.E:
         return apply(sp.exp, exponent)
     if exponent.is_Rational and base not in (0, 1, -1):
@@ -46,7 +45,7 @@ def power(base: Any, exponent: Any) -> Any:
     return sp.Pow(base, exponent)
 
 
-def apply(function: Any, *args: Any) -> Any:
+def apply(function: type[sp.Function], *args: sp.Expr) -> sp.Expr:
     if function is sp.exp:
         for term in sp.Add.make_args(args[0]):
             if term.has(sp.log):  # exp(k*log(b)) becomes b**k

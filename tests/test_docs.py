@@ -9,8 +9,8 @@ from sympy.core.symbol import Str
 
 import bridge
 from bridge import limits
+from bridge.algebra.kernels.functions import ACCEPTED
 from bridge.engines.maxima.find import lisp_directory
-from bridge.jet.functions import ACCEPTED
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy as sp
 
-from bridge.api.problem import EngineChoice, Expression, Over, Problem, Unknowns, run
+from bridge.algebra.ring import Element
+from bridge.api.arguments import EngineChoice, Expression, Over, Unknowns
+from bridge.api.problem import Problem, run
 from bridge.errors import UnsupportedError
-from bridge.inversion import splitting
+from bridge.integration.workspace import Workspace
 from bridge.inversion.claims import Verdict, judge
-from bridge.inversion.derivation import Derivation, conditions_of, derivation, unwrapped
+from bridge.inversion.derivation import Components, Derivation, conditions_of, derivation, unwrapped
 from bridge.inversion.exactness import written
 from bridge.inversion.invert import Answer, invert
-from bridge.inversion.workspace import Workspace
-from bridge.jet.ring import Element
+from bridge.inversion.split import splitting
 from bridge.jet.space import Lattice
+from bridge.literals import Path
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Solved:
     remainder: sp.Expr | None = None
 
 
-def inverted(problem: Problem, f: Element, work: Workspace, path: str) -> Solved:
+def inverted(problem: Problem, f: Element, work: Workspace, path: Path) -> Solved:
     """``f`` is the problem's expression, as read."""
     given = problem.values[0]
     with problem.referee.if_not_exact(given):
@@ -38,7 +40,7 @@ def inverted(problem: Problem, f: Element, work: Workspace, path: str) -> Solved
     return Solved(answer, conditions, problem.referee.inverse(answer.components, given, conditions))
 
 
-def split_up(problem: Problem, f: Element, work: Workspace, path: str) -> Solved:
+def split_up(problem: Problem, f: Element, work: Workspace, path: Path) -> Solved:
     answer, R = splitting.split(work, f, path)
     conditions = conditions_of(work)
     reference = problem.referee.split(answer.components, problem.values[0], R, conditions)
@@ -49,14 +51,14 @@ def _invert(
     f: Expression,
     over: Over,
     engine: EngineChoice,
-    path: str,
+    path: Path,
     unknowns: Unknowns,
-    reference: bool | None,
     *,
-    one: bool,
-) -> tuple[Any, ...]:
+    reference: bool | None,
+    one_variable: bool,
+) -> tuple[sp.Expr, ...]:
     problem = Problem([f], over, unknowns, raw=True, reference=reference)
-    if one and len(problem.jet.variables) > 1:
+    if one_variable and len(problem.jet.variables) > 1:
         raise UnsupportedError("antiderivative takes one variable; antidivergence takes several")
     solved = inverted(problem, problem.read(problem.values[0]), problem.workspace(engine), path)
     problem.warn_of_domain(solved.conditions)
@@ -74,18 +76,63 @@ def antiderivative(
     x: Over,
     *,
     engine: EngineChoice = None,
-    path: str = "auto",
+    path: Path = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
-) -> Any:
-    """``F`` with ``D_x F = f``. Raises `NotExactError` if there is none.
+) -> sp.Expr:
+    """Integrate an expression in unknown functions: find ``F`` with ``D_x F = f``.
 
+    This is the homotopy operator ``F = ∫ (I f)[λu] dλ/λ`` from 0 to 1, taken along another path
+    where ``f`` is singular at ``u = 0``.
+
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    x : Symbol or str
+        The variable.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    path : "auto", "ray" or "staircase"
+        The path of the line integral. The ray is the paper's, and fails on singular input.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Expr
+        ``F``, with no additive constant. What has no closed form stays an ``Integral``.
+
+    Raises
+    ------
+    NotExactError
+        If there is no answer. Its ``euler`` has the Euler expressions.
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> antiderivative("2*u_x*u_xx*cos(u) - u_x^3*sin(u)", "x")
     cos(u(x))*Derivative(u(x), x)**2
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 2.
     """
     return run(
-        timeout, lambda: _invert(f, _continuous(x), engine, path, unknowns, reference, one=True)[0]
+        timeout,
+        lambda: _invert(
+            f, _continuous(x), engine, path, unknowns, reference=reference, one_variable=True
+        )[0],
     )
 
 
@@ -94,18 +141,62 @@ def antidifference(
     n: Over,
     *,
     engine: EngineChoice = None,
-    path: str = "auto",
+    path: Path = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
-) -> Any:
-    """``F`` with ``F(n+1) − F(n) = f``. Raises `NotExactError` if there is none.
+) -> sp.Expr:
+    """Sum an expression in unknown sequences: find ``F`` with ``F(n+1) − F(n) = f``.
 
+    This is the discrete homotopy operator, taken along another path where ``f`` is singular.
+
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u(n+1) - u(n)"``.
+    n : Symbol, str or Lattice
+        The lattice variable.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    path : "auto", "ray" or "staircase"
+        The path of the line integral. The ray is the paper's, and fails on singular input.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Expr
+        ``F``, with no additive constant. What has no closed form stays a ``Sum``.
+
+    Raises
+    ------
+    NotExactError
+        If there is no answer. Its ``euler`` has the Euler expressions.
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> antidifference("u(n+1)*u(n+2) - u(n)*u(n+1)", "n")
     u(n)*u(n + 1)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 4.
     """
     over = n if isinstance(n, Lattice) else Lattice(n)
-    return run(timeout, lambda: _invert(f, over, engine, path, unknowns, reference, one=True)[0])
+    return run(
+        timeout,
+        lambda: _invert(f, over, engine, path, unknowns, reference=reference, one_variable=True)[0],
+    )
 
 
 def antidivergence(
@@ -113,19 +204,70 @@ def antidivergence(
     variables: Over,
     *,
     engine: EngineChoice = None,
-    path: str = "auto",
+    path: Path = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
-) -> tuple[Any, ...]:
-    """``(F_1, ..., F_p)`` with ``Σ D_i F_i = f``. Raises `NotExactError` if there is none.
+) -> tuple[sp.Expr, ...]:
+    """Invert a divergence: find ``(F_1, ..., F_p)`` with ``Σ D_i F_i = f``.
 
+    The answer is fixed only up to a curl. A short one is sought, unless ``path="ray"`` asks for
+    the homotopy operator's own.
+
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    variables : list of Symbols or names
+        The variables, in the order of the components.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    path : "auto", "ray" or "staircase"
+        The path of the line integral. The ray is the paper's, and fails on singular input.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    tuple of Expr
+        One component for each variable.
+
+    Raises
+    ------
+    NotExactError
+        If there is no answer. Its ``euler`` has the Euler expressions.
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> antidivergence("u*v_x + u_x*v + w_y/w", ["x", "y"])
     (u(x, y)*v(x, y), log(w(x, y)))
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 3, extended here to several
+    variables.
     """
     return run(
         timeout,
-        lambda: _invert(f, _continuous(variables), engine, path, unknowns, reference, one=False),
+        lambda: _invert(
+            f,
+            _continuous(variables),
+            engine,
+            path,
+            unknowns,
+            reference=reference,
+            one_variable=False,
+        ),
     )
 
 
@@ -134,18 +276,59 @@ def split(
     over: Over,
     *,
     engine: EngineChoice = None,
-    path: str = "auto",
+    path: Path = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
-) -> tuple[Any, Any]:
-    """``(F, R)`` with ``f = total(F) + R``, and ``R = 0`` exactly when ``f`` is exact.
+) -> tuple[Components, sp.Expr]:
+    """Split ``f`` into an exact part and a remainder: ``f = total(F) + R``.
 
+    ``R`` is 0 exactly when ``f`` is exact. For a polynomial it is a normal form, the same for all
+    inputs that differ by an exact term.
+
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    path : "auto", "ray" or "staircase"
+        The path of the line integral. The ray is the paper's, and fails on singular input.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    (Expr or tuple of Expr, Expr)
+        ``(F, R)``. ``F`` is a tuple if ``over`` is a list.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> split("u*u_xx", "x")
     (u(x)*Derivative(u(x), x), -Derivative(u(x), x)**2)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 4 for the exact part. The
+    remainder goes beyond the paper.
     """
 
-    def work() -> tuple[Any, Any]:
+    def work() -> tuple[Components, sp.Expr]:
         problem = Problem([f], over, unknowns, raw=True, reference=reference)
         solved = split_up(problem, problem.read(problem.values[0]), problem.workspace(engine), path)
         problem.warn_of_domain(solved.conditions)
@@ -154,7 +337,7 @@ def split(
     return run(timeout, work)
 
 
-def _shaped(components: tuple[Any, ...], over: Over) -> Any:
+def _shaped(components: tuple[sp.Expr, ...], over: Over) -> Components:
     return components if isinstance(over, list | tuple) else unwrapped(components)
 
 
@@ -163,15 +346,55 @@ def explain(
     over: Over,
     *,
     engine: EngineChoice = None,
-    path: str = "auto",
+    path: Path = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
 ) -> Derivation:
     """Invert ``f``, and return the steps with the result.
 
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    path : "auto", "ray" or "staircase"
+        The path of the line integral. The ray is the paper's, and fails on singular input.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Derivation
+        The Euler expressions, the integrands, each integral, the result and its conditions.
+
+    Raises
+    ------
+    NotExactError
+        If there is no answer. Its ``euler`` has the Euler expressions.
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> explain("u^p*u_x", "x").conditions
     (Ne(p, -1),)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 4, whose worked examples
+    take the same steps.
     """
 
     def steps() -> Derivation:
@@ -186,7 +409,7 @@ def explain(
 
 
 def verify(
-    claim: Any,
+    claim: Expression | Sequence[Expression],
     f: Expression,
     over: Over,
     *,
@@ -194,10 +417,48 @@ def verify(
     unknowns: Unknowns = None,
     reference: bool | None = None,
 ) -> Verdict:
-    """Judge whether ``total(claim)`` is ``f``. No engine runs.
+    """Judge a claimed antiderivative, sum or flux: is ``total(claim)`` equal to ``f``?
 
+    No engine runs.
+
+    Parameters
+    ----------
+    claim : Expr, str, or a tuple of them
+        The claimed answer; for a divergence, one component for each variable.
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Verdict
+        True if the claim holds. Otherwise it has the residual, and a point that shows it.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> verify("u^2", "u*u_x", "x").residual
     u(x)*Derivative(u(x), x)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 4, for the total derivative
+    and the difference.
     """
 
     def work() -> Verdict:
@@ -220,9 +481,9 @@ def verdict_on(problem: Problem) -> Verdict:
 class CrossCheck:
     """Both engines' answers. They ``agree`` if their ``difference`` is a constant, or a curl."""
 
-    maxima: Any
-    sympy: Any
-    difference: Any
+    maxima: Components
+    sympy: Components
+    difference: Components
     agree: bool
 
     def __bool__(self) -> bool:
@@ -234,22 +495,61 @@ def cross_check(
     over: Over,
     *,
     engine: EngineChoice = "maxima",
-    path: str = "auto",
+    path: Path = "auto",
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
 ) -> CrossCheck:
-    """Invert ``f`` with Maxima, or with the session ``engine``, and with SymPy.
+    """Invert ``f`` with Maxima and with SymPy, and compare the two answers.
 
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    engine : "maxima" or Maxima
+        Which Maxima runs.
+    path : "auto", "ray" or "staircase"
+        The path of the line integral. The ray is the paper's, and fails on singular input.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    CrossCheck
+        True if the answers differ by a constant or a curl.
+
+    Raises
+    ------
+    NotExactError
+        If there is no answer. Its ``euler`` has the Euler expressions.
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> cross_check("u_x/u", "x")
     CrossCheck(maxima=log(u(x)), sympy=log(u(x)), difference=0, agree=True)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 4.
     """
 
     def work() -> CrossCheck:
         if engine == "sympy":
             raise UnsupportedError("cross_check runs both engines; engine= only picks the Maxima")
         answers = [
-            _invert(f, over, e, path, unknowns, reference, one=False)
+            _invert(f, over, e, path, unknowns, reference=reference, one_variable=False)
             for e in (engine or "maxima", "sympy")
         ]
         return compared(Problem(answers, over, unknowns))

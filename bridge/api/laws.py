@@ -5,13 +5,14 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
 from bridge import limits
-from bridge.api.problem import EngineChoice, Expression, Over, Unknowns, run, whole
+from bridge.api.arguments import EngineChoice, Equations, Expression, Name, Over, Unknowns, Weight
+from bridge.api.problem import run, whole
 from bridge.api.system import given_system
 from bridge.engines.choose import choose_engine
 from bridge.errors import BridgeWarning, UnsupportedError
+from bridge.inversion.derivation import Components
 from bridge.jet.space import Jet
 from bridge.laws.candidates import Bounds, monomials
 from bridge.laws.evolution import Evolution
@@ -19,41 +20,88 @@ from bridge.laws.law import Laws
 from bridge.laws.scaling import scaling_of
 from bridge.laws.search import search
 
+# Beyond any search that could end; it keeps the count of candidates computable.
 _LARGEST_DEGREE = 1000
 
 
 def conservation_laws(
-    equations: Any,
+    equations: Equations,
     over: Over,
     degree: int | None = None,
     order: int | None = None,
-    rank: Any = None,
+    rank: Weight | Iterable[Weight] | None = None,
     *,
     explicit: int = 0,
-    candidates: Any = (),
-    weights: Mapping[Any, Any] | None = None,
+    candidates: Expression | Iterable[Expression] = (),
+    weights: Mapping[Name, Weight] | None = None,
     engine: EngineChoice = None,
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
 ) -> Laws:
-    """A basis of the conservation laws with polynomial densities, the simplest first.
+    """Find the conservation laws ``D_t ρ + total(J) = 0`` of evolution equations.
 
-    The densities have at most ``degree`` and ``order`` (shift span on a lattice), or have the
-    ``rank``, or one of the ranks, under the scaling symmetry. ``weights`` fixes weights that the
-    symmetry leaves free. ``explicit`` is the degree allowed in the variables and the time, and
-    ``candidates`` are further terms, polynomial or not.
+    The densities ``ρ`` are the combinations of candidate terms with ``L(D_t ρ) = 0``. The homotopy
+    operator then gives each flux ``J``.
 
+    Parameters
+    ----------
+    equations : Eq, str, or a list of them
+        Equations that can be solved for first derivatives in the time.
+    over : Symbol, list of Symbols, or Lattice
+        The variables other than the time.
+    degree : int, optional
+        The densities' highest degree in the unknowns.
+    order : int, optional
+        Their highest derivative, or on a lattice their span of shifts.
+    rank : number or numbers, optional
+        Their rank, or ranks, under the scaling symmetry of the equations.
+    explicit : int
+        Their highest degree in the variables and the time.
+    candidates : expressions
+        Further terms that a density may hold, polynomial or not.
+    weights : dict, optional
+        Values for the weights that the scaling symmetry leaves free.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Laws
+        A basis, the simplest first. Laws for special parameters have ``conditions``.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> for law in conservation_laws("u_t = -6*u*u_x - u_3x", "x", degree=2, order=0):
     ...     print(law)
     density:  u
     flux:     3*u^2 + u_xx
     density:  u^2
     flux:     4*u^3 + 2*u*u_xx - u_x^2
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 1 for the application, and sections
+    2 and 4 for the flux.
     """
 
     def work() -> Laws:
-        system = given_system(equations, candidates, over, unknowns, reference)
+        system = given_system(equations, candidates, over, unknowns, reference=reference)
         evolution = system.evolution
         bounds = _bounds(evolution, degree, order, rank, explicit, weights)
         laws, notes = search(
@@ -70,23 +118,63 @@ def conservation_laws(
 
 def flux(
     density: Expression,
-    equations: Any,
+    equations: Equations,
     over: Over,
     *,
     engine: EngineChoice = None,
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
-) -> Any:
-    """The flux of ``density``. If there is none, `NotExactError` holds the obstruction.
+) -> Components:
+    """The flux ``J`` of a given density ``ρ``, with ``D_t ρ + total(J) = 0`` on solutions.
 
+    Parameters
+    ----------
+    density : Expr or str
+        ``ρ``.
+    equations : Eq, str, or a list of them
+        Equations that can be solved for first derivatives in the time.
+    over : Symbol, list of Symbols, or Lattice
+        The variables other than the time.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Expr or tuple of Expr
+        ``J``. A tuple in several variables.
+
+    Raises
+    ------
+    NotExactError
+        If the density is not conserved. Its ``euler`` has the obstruction.
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> from bridge import Lattice
     >>> flux("log(u(n))", "u_t = u(n)*(u(n+1) - u(n-1))", Lattice("n"))
     -u(n, t) - u(n - 1, t)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 1 for the application, and sections
+    2 and 4 for the flux.
     """
 
-    def work() -> Any:
-        system = given_system(equations, [density], over, unknowns, reference)
+    def work() -> Components:
+        system = given_system(equations, [density], over, unknowns, reference=reference)
         law = system.law_of_first_term(engine)
         system.problem.warn_of_domain(law.conditions)
         return law.flux
@@ -98,9 +186,9 @@ def _bounds(
     evolution: Evolution,
     degree: int | None,
     order: int | None,
-    rank: Any,
+    rank: Weight | Iterable[Weight] | None,
     explicit: int,
-    weights: Mapping[Any, Any] | None,
+    weights: Mapping[Name, Weight] | None,
 ) -> Bounds:
     checks = (
         ("degree", degree, _LARGEST_DEGREE),
@@ -127,7 +215,7 @@ def _bounds(
     return Bounds(degree, order, int(explicit), sorted(set(ranks)), scaling_of(evolution, chosen))
 
 
-def _numbers(values: Iterable[Any]) -> Sequence[Fraction]:
+def _numbers(values: Iterable[Weight]) -> Sequence[Fraction]:
     found = []
     for value in values:
         try:

@@ -3,32 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 
 from bridge import limits
-from bridge.api.problem import EngineChoice, Expression, Over, Problem, Unknowns, run, whole
+from bridge.algebra.fractions import cancel
+from bridge.algebra.ring import Element
+from bridge.api.arguments import EngineChoice, Expression, Over, Unknowns
+from bridge.api.problem import Problem, run, whole
 from bridge.calculus import operators
+from bridge.convert.absolute import with_signs
 from bridge.errors import UnsupportedError, VerificationError
+from bridge.integration.workspace import Workspace
 from bridge.inversion import invert
-from bridge.inversion.derivation import integrands_of, unwrapped
+from bridge.inversion.derivation import Components, integrands_of, unwrapped
 from bridge.inversion.exactness import by_unknown, written
 from bridge.inversion.ray import along_ray
 from bridge.inversion.tidy import tidy
-from bridge.inversion.workspace import Workspace
-from bridge.jet.absolute import with_signs
-from bridge.jet.fractions import cancel
 from bridge.jet.general import GeneralJet
-from bridge.jet.ring import Element
 from bridge.jet.space import Lattice
+from bridge.literals import Form
+from bridge.notation.builder import Parsed
+
+# SymPy's own calculus keeps the caller's form, but is too slow for more terms than this.
+_MOST_TERMS_FOR_SYMPY = 100
 
 
-def parse(text: str, over: Over = "x", *, unknowns: Unknowns = None) -> Any:
-    """Text in the notation as a SymPy expression, an ``Eq`` or a tuple. Nothing is evaluated.
+def parse(text: str, over: Over = "x", *, unknowns: Unknowns = None) -> Parsed:
+    """Read text in the notation. Nothing in it is evaluated as code.
 
+    Parameters
+    ----------
+    text : str
+        An expression, an equation, or a list of them in brackets.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+
+    Returns
+    -------
+    Expr, Eq or tuple
+        With each unknown applied to the variables.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+
+    Examples
+    --------
     >>> parse("2u u_x + a e^v", "x")
     a*exp(v(x)) + 2*u(x)*Derivative(u(x), x)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), whose subscripts ``u_x``, ``u_{2x}`` and
+    ``u_{n+1}`` are read.
     """
     if not isinstance(text, str):
         raise UnsupportedError(f"parse takes text, not {type(text).__name__}")
@@ -36,27 +67,61 @@ def parse(text: str, over: Over = "x", *, unknowns: Unknowns = None) -> Any:
 
 
 def total(
-    F: Any,
+    F: Expression | Sequence[Expression],
     over: Over,
     *,
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
-) -> Any:
-    """``D_x F``, ``ΔF = F(n+1) − F(n)``, or ``Div F`` for one component to each variable.
+) -> sp.Expr:
+    """The total derivative ``D_x F``, the difference ``F(n+1) − F(n)``, or the divergence.
 
+    Parameters
+    ----------
+    F : Expr, str, or a tuple of them
+        For a divergence, one component for each variable.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Expr
+        The expression of which ``F`` is an inverse.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> total("u_x^2*cos(u)", "x")
     -sin(u(x))*Derivative(u(x), x)**3 + 2*cos(u(x))*Derivative(u(x), x)*Derivative(u(x), (x, 2))
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 2 for ``D_x``, and section 4 for
+    ``Δ``.
     """
 
-    def work() -> Any:
+    def work() -> sp.Expr:
         problem = Problem([F], over, unknowns, reference=reference, forward_only=True)
         components = problem.components(problem.values[0])
         elements = list(map(problem.read, components))
         value = operators.calculus_of(problem.ring).total(elements)
         own = None
-        if _in_own_form(components, elements):
-            own = operators.calculus_of(GeneralJet(problem.jet)).total(components)
+        if _is_left_to_sympy(components, elements):
+            own = operators.calculus_of(GeneralJet(problem.ring)).total(components)
         f = (
             own
             if own is not None and _reads_as(own, value)
@@ -69,10 +134,10 @@ def total(
     return run(timeout, work)
 
 
-def _in_own_form(values: Sequence[Any], elements: Sequence[Element]) -> bool:
+def _is_left_to_sympy(values: Sequence[sp.Expr], elements: Sequence[Element]) -> bool:
     """Whether to leave ``values`` to SymPy: they are short, and the ring would expand them."""
     terms = [term for value in values for term in sp.Add.make_args(value)]
-    if len(terms) > 100 or any(value.has(sp.Abs, sp.sign) for value in values):
+    if len(terms) > _MOST_TERMS_FOR_SYMPY or any(value.has(sp.Abs, sp.sign) for value in values):
         return False
     return sum(map(len, elements)) > len(terms) or any(
         g.operands for e in elements for g in e.generators
@@ -87,19 +152,44 @@ def _reads_as(e: sp.Expr, value: Element) -> bool:
         return False
 
 
-def shift(f: Expression, n: Over, k: int = 1) -> Any:
-    """``D^k f``, which replaces ``n`` by ``n + k``.
+def shift(f: Expression, n: Over, k: int = 1) -> sp.Expr:
+    """The shift ``D^k f``, which replaces ``n`` by ``n + k``.
 
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"n*u(n)"``.
+    n : Symbol, str or Lattice
+        The lattice variable.
+    k : int
+        The number of steps, which may be negative.
+
+    Returns
+    -------
+    Expr
+        ``f``, shifted.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+
+    Examples
+    --------
     >>> shift("n*u(n)", "n", -1)
     (n - 1)*u(n - 1)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 4.
     """
 
-    def work() -> Any:
+    def work() -> sp.Expr:
         steps = whole(k, "k")
         limits.require("a shift", abs(steps), limits.SHIFT)
         problem = Problem([f], n if isinstance(n, Lattice) else Lattice(n), forward_only=True)
         problem.read(problem.values[0])
-        return GeneralJet(problem.jet).shift(problem.values[0], steps)
+        return GeneralJet(problem.ring).shift(problem.values[0], steps)
 
     return run(None, work)
 
@@ -112,14 +202,50 @@ def euler(
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
-) -> dict[Any, Any]:
-    """``L^(i) f = Σ_k binomial(k, i) (−D_x)^(k−i) ∂f/∂u_k`` for each unknown, zeros included.
+) -> dict[sp.Expr, sp.Expr]:
+    """The Euler operator, or variational derivative, of ``f`` for each unknown.
 
-    On a lattice, ``L^(i) f = Σ_k binomial(k, i) D^(−k) ∂f/∂u_(n+k)``. In several variables, a
-    higher ``order`` has one number to each variable.
+    ``L^(i) f = Σ_k binomial(k, i) (−D_x)^(k−i) ∂f/∂u_k``, and on a lattice
+    ``L^(i) f = Σ_k binomial(k, i) D^(−k) ∂f/∂u(n+k)``.
 
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    order : int, or one int for each variable
+        ``i``. The default, 0, gives the variational derivative.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    dict
+        ``{u: L_u f}`` for every unknown, zeros included.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> euler("u_x^2/2 - u^3", "x")
     {u(x): -3*u(x)**2 - Derivative(u(x), (x, 2))}
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 4 for order 0, and 3 and 5
+    for the higher orders.
     """
     return run(
         timeout,
@@ -127,7 +253,7 @@ def euler(
     )
 
 
-def euler_of(problem: Problem, order: int | Sequence[int]) -> tuple[dict[Any, Any], bool]:
+def euler_of(problem: Problem, order: int | Sequence[int]) -> tuple[dict[sp.Expr, sp.Expr], bool]:
     """The Euler expressions, and whether the reference check confirmed them."""
     f, calculus = problem.read(problem.values[0]), operators.calculus_of(problem.ring)
     problem.refuse_other_shifts()
@@ -159,10 +285,45 @@ def is_exact(
     timeout: float | None = None,
     reference: bool | None = None,
 ) -> bool:
-    """Whether ``f`` is a total derivative, difference or divergence, for generic parameters.
+    """Whether ``f`` is a total derivative, difference or divergence.
 
+    It is if all its Euler expressions are zero, and its inverse has no jump at a kink or a branch.
+
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    bool
+        The verdict for generic values of the parameters.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> is_exact("u*u_x", "x"), is_exact("u*u_xx", "x")
     (True, False)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), the exactness theorems of sections 2 and 4.
     """
 
     def work() -> bool:
@@ -179,22 +340,57 @@ def is_exact(
 def homotopy_integrand(
     f: Expression,
     over: Over,
-    form: str = "direct",
+    form: Form = "direct",
     *,
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
-) -> dict[Any, Any]:
-    """``I_u f = Σ_i u_i Σ_(k>i) (−D_x)^(k−i−1) ∂f/∂u_k``, or its analogue, for each unknown.
+) -> dict[sp.Expr, Components]:
+    """The integrand of the homotopy operator, for each unknown.
 
-    ``form="euler"`` computes the same from the higher Euler operators. In several variables each
-    value is a tuple.
+    ``I_u f = Σ_i u_i Σ_(k>i) (−D_x)^(k−i−1) ∂f/∂u_k``, or its analogue in the other calculi.
 
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    form : "direct" or "euler"
+        The direct integrand, or the equal and slower one with the higher Euler operators.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    dict
+        ``{u: I_u f}``. In several variables each value is a tuple.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> homotopy_integrand("u(n+1)^2 - u(n)^2", Lattice("n"))
     {u(n): 2*u(n)**2}
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 4 for the direct form, and 3
+    and 5 for the other.
     """
 
-    def work() -> dict[Any, Any]:
+    def work() -> dict[sp.Expr, Components]:
         problem = Problem([f], over, unknowns, raw=True, reference=reference)
         return integrands_of(_read(problem), form)
 
@@ -204,20 +400,59 @@ def homotopy_integrand(
 def homotopy_operator(
     f: Expression,
     over: Over,
-    form: str = "direct",
+    form: Form = "direct",
     *,
     engine: EngineChoice = None,
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
-) -> Any:
-    """``H f = ∫ Σ_u (I_u f)[λu] dλ/λ`` from 0 to 1, literally: ``f`` need not be exact.
+) -> Components:
+    """The homotopy operator as printed: ``H f = ∫ Σ_u (I_u f)[λu] dλ/λ`` from 0 to 1.
 
+    ``f`` need not be exact. To integrate an expression, use `antiderivative`.
+
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    form : "direct" or "euler"
+        The direct integrand, or the equal and slower one with the higher Euler operators.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Expr or tuple of Expr
+        ``H f``, which is zero where the unknowns are. A tuple in several variables.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the integral diverges, or the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> homotopy_operator("-u_x*sin(u)", "x")
     cos(u(x)) - 1
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), sections 2 and 4.
     """
 
-    def work() -> Any:
+    def work() -> Components:
         problem = Problem([f], over, unknowns, raw=True, reference=reference)
         integrands = operators.summed_integrand(problem.ring, _read(problem), form)
         return unwrapped(_inverse_degree(problem.workspace(engine), integrands))
@@ -232,14 +467,47 @@ def degree_operator(
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
-) -> Any:
-    """``M f = Σ_i u_i ∂f/∂u_i``, over all unknowns.
+) -> sp.Expr:
+    """The degree operator ``M f = Σ_i u_i ∂f/∂u_i``, summed over all unknowns.
 
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Expr
+        For a polynomial, each term times its degree.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> degree_operator("u^2*v", "x")
     3*u(x)**2*v(x)
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 2.
     """
 
-    def work() -> Any:
+    def work() -> sp.Expr:
         problem = Problem([f], over, unknowns, raw=True, reference=reference)
         return written(operators.degree(problem.ring, _read(problem)))
 
@@ -254,21 +522,56 @@ def inverse_degree_operator(
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
-) -> Any:
-    """``M⁻¹ f = ∫ f[λu] dλ/λ`` from 0 to 1. Raises `UnsupportedError` if that diverges.
+) -> sp.Expr:
+    """The inverse of the degree operator: ``M⁻¹ f = ∫ f[λu] dλ/λ`` from 0 to 1.
 
+    Parameters
+    ----------
+    f : Expr or str
+        A SymPy expression, or text such as ``"u*u_x"``.
+    over : Symbol, list of Symbols, or Lattice
+        The variables, which choose the calculus. A name serves for a symbol.
+    engine : "maxima", "sympy" or Maxima, optional
+        Who does the integrals. By default Maxima if one is found, and otherwise SymPy.
+    unknowns : names or Functions, optional
+        The only unknowns. By default, every function of all the variables.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does up to about 80 terms.
+
+    Returns
+    -------
+    Expr
+        For a polynomial, each term over its degree.
+
+    Raises
+    ------
+    ParseError, UnsupportedError, LimitError
+        If the integral diverges, or the input cannot be read, is not handled, or is too large.
+    VerificationError
+        If the result fails a check, and so is withheld.
+    MaximaTimeout
+        If the time runs out.
+
+    Examples
+    --------
     >>> inverse_degree_operator("u^2*v", "x")
     u(x)**2*v(x)/3
+
+    References
+    ----------
+    W. Hereman, B. Deconinck and L. D. Poole (2006), section 2.
     """
 
-    def work() -> Any:
+    def work() -> sp.Expr:
         problem = Problem([f], over, unknowns, raw=True, reference=reference)
         return _inverse_degree(problem.workspace(engine), [_read(problem)])[0]
 
     return run(timeout, work)
 
 
-def _inverse_degree(work: Workspace, integrands: Sequence[Element]) -> tuple[Any, ...]:
+def _inverse_degree(work: Workspace, integrands: Sequence[Element]) -> tuple[sp.Expr, ...]:
     ring = work.ring
     scaled = {z for f in integrands for z in ring.leaves(f)}
     results = tuple(tidy(work, F) for F in along_ray(work, list(map(cancel, integrands)), scaled))

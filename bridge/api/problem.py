@@ -5,44 +5,40 @@ from __future__ import annotations
 import operator
 import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 from numbers import Number
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, SupportsIndex, TypeGuard, TypeVar
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from bridge import deadline
+from bridge.algebra.ring import Element
+from bridge.api.arguments import EngineChoice, Equation, Equations, Over, Unknowns
 from bridge.api.referee import Referee
+from bridge.convert.absolute import realness
+from bridge.convert.binders import nonlocal_error
+from bridge.convert.ring import ProblemRing
 from bridge.engines.choose import choose_engine
-from bridge.engines.maxima.session import Maxima
 from bridge.errors import BridgeWarning, UnsupportedError
-from bridge.inversion.workspace import Workspace
-from bridge.jet.absolute import realness
-from bridge.jet.binders import nonlocal_error
-from bridge.jet.polynomial import PolynomialJet
-from bridge.jet.ring import Element
+from bridge.integration.workspace import Workspace
 from bridge.jet.space import Jet, Lattice, arguments_of, name_of
+from bridge.notation.builder import Parsed
 from bridge.notation.printers import render
 
 T = TypeVar("T")
 
-Expression: TypeAlias = Any  # A SymPy expression, a number, or text in the notation.
-Over: TypeAlias = Any  # A symbol, a sequence of symbols, or a Lattice. Names serve as symbols.
-EngineChoice: TypeAlias = str | Maxima | None
-Unknowns: TypeAlias = Iterable[Any] | None
-
 
 def run(timeout: float | None, work: Callable[[], T]) -> T:
-    """The frame of every public call."""
+    """Run a public call's ``work`` within its time limit, with errors in our own terms."""
     try:
         return deadline.within(timeout, work)
     except ZeroDivisionError:
         raise UnsupportedError("the expression divides by zero, or is infinite") from None
 
 
-def whole(value: Any, name: str) -> int:
+def whole(value: SupportsIndex, name: str) -> int:
     try:
         return operator.index(value)
     except TypeError:
@@ -58,11 +54,11 @@ class Problem:
 
     def __init__(
         self,
-        items: Sequence[Any],
+        items: Sequence[Equations],
         over: Over,
         unknowns: Unknowns = None,
-        raw: bool = False,
         *,
+        raw: bool = False,
         reference: bool | None = None,
         forward_only: bool = False,
     ) -> None:
@@ -72,31 +68,33 @@ class Problem:
         texts = [e for e in flat if isinstance(e, str)]
         given = [e for e in flat if isinstance(e, sp.Basic)]
         discrete = isinstance(over, Lattice)
-        variables = _variables(over.variable if discrete else over, given)
+        variables = _variables(over.variable if isinstance(over, Lattice) else over, given)
         if discrete and len(variables) > 1:
             raise UnsupportedError("a lattice has one variable")
-        parsed: dict[int, Any] = {}
+        parsed: dict[int, Parsed] = {}
         if texts:
             from bridge.notation.reading import read_texts
 
             examples = given + [u for u in listed or () if not isinstance(u, str | sp.Symbol)]
-            values = read_texts(texts, variables, discrete, names, examples, raw)
+            values = read_texts(
+                texts, variables, discrete=discrete, unknowns=names, examples=examples, raw=raw
+            )
             parsed = dict(zip(map(id, texts), values))
 
-        def convert(item: Any) -> Any:
+        def convert(item: Equations) -> Parsed:
             if _is_sequence(item):
                 return tuple(map(convert, item))
             return parsed[id(item)] if isinstance(item, str) else _sympy(item)
 
         self.values = list(map(convert, items))
         self.names = names
-        self.jet = Jet(variables, discrete, names)
-        self.ring = PolynomialJet(self.jet)
+        self.jet = Jet(variables, discrete=discrete, names=names)
+        self.ring = ProblemRing(self.jet)
         self.conditions: list[sp.Rel] = []
-        self.referee = Referee(self.ring, reference, self.conditions)
+        self.referee = Referee(self.ring, reference=reference, conditions=self.conditions)
         self._forward_only = forward_only
 
-    def expression(self, value: Any) -> sp.Expr:
+    def expression(self, value: Parsed) -> sp.Expr:
         """``value``, if it is one expression."""
         if not isinstance(value, sp.Expr) or value.is_Matrix:
             kind = (
@@ -109,15 +107,16 @@ class Problem:
             raise UnsupportedError(f"expected one expression, and got {kind}")
         return value
 
-    def read(self, value: Any) -> Element:
+    def read(self, value: Parsed) -> Element:
         element = self.ring.read(self.expression(value))
         self._refuse_namesakes()
         if not self._forward_only:
             self._refuse_nonlocal_terms()
-        self.conditions += [c for c in realness(self.ring) if c not in self.conditions]
+        needed = realness(self.ring, self.ring.reader.taken_as_real)
+        self.conditions += [c for c in needed if c not in self.conditions]
         return element
 
-    def components(self, value: Any) -> tuple[Any, ...]:
+    def components(self, value: Parsed) -> tuple[sp.Expr, ...]:
         """``value`` as one expression for each variable."""
         found = value if isinstance(value, tuple) else (value,)
         if len(found) != (wanted := len(self.jet.variables)):
@@ -169,7 +168,7 @@ class Problem:
                     )
 
 
-def inferred(texts: Sequence[str], names: Sequence[str] = (), times: bool = False) -> Over:
+def inferred(texts: Sequence[str], names: Sequence[str] = (), *, times: bool = False) -> Over:
     """The calculus that ``texts`` are written in, in the variables ``names`` if there are any.
 
     Otherwise the variables are ``n``, or those of x, y and z in use, and with ``times`` t too.
@@ -183,11 +182,11 @@ def inferred(texts: Sequence[str], names: Sequence[str] = (), times: bool = Fals
     return list(names) or [x for x in used if times or x != "t"] or ["x"]
 
 
-def _is_sequence(item: Any) -> bool:
+def _is_sequence(item: object) -> TypeGuard[Sequence[Equation]]:
     return isinstance(item, list | tuple | sp.Tuple | sp.MatrixBase)
 
 
-def _sympy(value: Any) -> Any:
+def _sympy(value: object) -> sp.Basic:
     if isinstance(value, sp.Poly):
         return value.as_expr()
     if isinstance(value, sp.Basic):
@@ -197,11 +196,12 @@ def _sympy(value: Any) -> Any:
     raise UnsupportedError(f"expected a SymPy expression or text, not {type(value).__name__}")
 
 
-def _listed(value: Any) -> list[Any]:
+def _listed(value: object) -> list[Any]:
     if isinstance(value, str):
         return [name for name in re.split(r"[,\s]+", value) if name]
-    iterable = isinstance(value, list | tuple | set | frozenset | sp.Tuple | dict)
-    return list(value) if iterable else [value]
+    if isinstance(value, list | tuple | set | frozenset | sp.Tuple | dict):
+        return list(value)
+    return [value]
 
 
 def _name(text: str) -> str:
@@ -210,7 +210,7 @@ def _name(text: str) -> str:
     return text
 
 
-def _name_of_unknown(unknown: Any) -> str:
+def _name_of_unknown(unknown: object) -> str:
     if isinstance(unknown, str):
         return _name(unknown)
     if isinstance(unknown, AppliedUndef | sp.Indexed):
@@ -220,7 +220,7 @@ def _name_of_unknown(unknown: Any) -> str:
     raise UnsupportedError(f"{unknown!r} is no unknown: give a name, a Function or u(x)")
 
 
-def _variables(over: Any, given: Sequence[Any]) -> list[Any]:
+def _variables(over: object, given: Sequence[sp.Basic]) -> list[sp.Symbol]:
     if isinstance(over, set | frozenset):
         raise UnsupportedError("the variables need an order: give a list, not a set")
     variables = []

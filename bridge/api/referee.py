@@ -12,7 +12,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bridge import deadline
+from bridge.algebra.ring import Element
 from bridge.calculus.operators import calculus_of, euler_expressions
+from bridge.convert.ring import ProblemRing
 from bridge.engines.protocol import attempt
 from bridge.errors import (
     BridgeError,
@@ -22,8 +24,6 @@ from bridge.errors import (
     VerificationError,
 )
 from bridge.jet.leaves import JetLeaf
-from bridge.jet.polynomial import PolynomialJet
-from bridge.jet.ring import Element
 from bridge.reference import checks
 from bridge.reference.comparison import Disagreement, Inconclusive
 from bridge.reference.concrete import Head
@@ -48,7 +48,8 @@ class Referee:
 
     def __init__(
         self,
-        ring: PolynomialJet,
+        ring: ProblemRing,
+        *,
         reference: bool | None,
         conditions: Sequence[sp.Rel],
         complex: frozenset[Head] = frozenset(),

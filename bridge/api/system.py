@@ -5,21 +5,22 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from bridge.api.problem import EngineChoice, Over, Problem, Unknowns
+from bridge.algebra.ring import Element
+from bridge.api.arguments import EngineChoice, Equation, Equations, Over, Unknowns
+from bridge.api.problem import Problem
 from bridge.api.referee import Referee
 from bridge.engines.choose import choose_engine
 from bridge.errors import BridgeWarning, NotExactError, UnsupportedError
 from bridge.inversion.derivation import unwrapped
-from bridge.jet.ring import Element
 from bridge.laws.conjugates import Conjugates, conjugates_for
 from bridge.laws.evolution import Evolution, solved
 from bridge.laws.law import Law
 from bridge.laws.search import law_of, not_conserved
+from bridge.notation.builder import Parsed
 from bridge.notation.reading import statements
 from bridge.reference.solutions import System
 
@@ -62,7 +63,12 @@ class GivenSystem:
 
 
 def given_system(
-    equations: Any, terms: Any, over: Over, unknowns: Unknowns, reference: bool | None
+    equations: Equations,
+    terms: Equations,
+    over: Over,
+    unknowns: Unknowns,
+    *,
+    reference: bool | None,
 ) -> GivenSystem:
     equations, terms = _items(equations), _items(terms)
     if not equations:
@@ -81,7 +87,7 @@ def given_system(
     conjugates = conjugates or Conjugates(())
     evolving = [u for u in evolution.rates if u.name not in conjugates.names]
     if _has_coefficients(problem, evolution):
-        return given_system(equations, terms, over, [u.name for u in evolving], reference)
+        return given_system(equations, terms, over, [u.name for u in evolving], reference=reference)
     _notice_of_complex_numbers(differences, conjugates)
     return GivenSystem(
         problem,
@@ -90,11 +96,16 @@ def given_system(
         System(differences, list(map(problem.jet.base, evolving)), evolution.time.expr),
         given_terms,
         conjugates,
-        Referee(problem.ring, reference, problem.conditions, conjugates.heads),
+        Referee(
+            problem.ring,
+            reference=reference,
+            conditions=problem.conditions,
+            complex=conjugates.heads,
+        ),
     )
 
 
-def _items(value: Any) -> list[Any]:
+def _items(value: Equations) -> list[Equation]:
     if isinstance(value, Mapping):
         raise UnsupportedError("give equations as Eq objects or text, not as a dict")
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
@@ -103,7 +114,7 @@ def _items(value: Any) -> list[Any]:
     ]
 
 
-def _difference(problem: Problem, equation: Any) -> sp.Expr:
+def _difference(problem: Problem, equation: Parsed) -> sp.Expr:
     if isinstance(equation, sp.Eq):
         return problem.expression(equation.lhs) - problem.expression(equation.rhs)
     return problem.expression(equation)

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bridge.errors import BridgeError, NotExactError, ParseError
+from bridge.literals import EngineName, Path
+
+if TYPE_CHECKING:
+    from bridge.api.arguments import Expression, Over, Unknowns
 
 
 @dataclass(frozen=True)
 class Task:
     """Without ``over``, the calculus is read off the text, in ``variables`` if there are any."""
 
-    f: Any = None
-    over: Any = None
+    f: Expression | None = None
+    over: Over | None = None
     variables: tuple[str, ...] = ()
-    unknowns: Any = None
-    engine: str | None = None
+    unknowns: Unknowns = None
+    engine: EngineName | None = None
     maxima: str | None = None
-    path: str = "auto"
+    path: Path = "auto"
     timeout: float | None = None
     reference: bool | None = None
     split: bool = False

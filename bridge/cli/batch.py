@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from bridge import deadline
-from bridge.api.many import in_order, task_for
+from bridge.api.batch.many import in_order, task_for
 from bridge.api.task import Task, failure_record
 from bridge.cli.output import emit_json, notice
 from bridge.errors import BridgeError, ParseError, exit_status
@@ -24,8 +24,9 @@ def run_batch(text: str, options: Task, jobs: int | None) -> int:
     worst = 0
     with closing(in_order(_record, list(lines.values()), options, jobs)) as results:
         for line, result in zip(lines, results):
-            failed = isinstance(result, BridgeError)
-            record, status = (failure_record(result), exit_status(result)) if failed else result
+            if isinstance(result, BridgeError):
+                result = failure_record(result), exit_status(result)
+            record, status = result
             if "column" in record:
                 record["error"] = record["error"].replace("line 1,", f"line {line},", 1)
             emit_json({"line": line} | record)
@@ -35,7 +36,7 @@ def run_batch(text: str, options: Task, jobs: int | None) -> int:
 
 def _record(task: Task) -> tuple[dict[str, Any], int]:
     """Runs in the worker, so that printing too is within the problem's time."""
-    from bridge.api.outcome import solve_quietly
+    from bridge.api.batch.solving import solve_quietly
 
     outcome = solve_quietly(task)
     record = deadline.within(task.timeout, outcome.to_json)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from bridge.api import laws as api_laws
+from bridge.api.arguments import EngineChoice, Over
+from bridge.api.batch.solving import solve
 from bridge.api.inverting import verdict_on
 from bridge.api.operators import euler_of
-from bridge.api.outcome import described, euler_record, solve
+from bridge.api.outcome import described, euler_record
 from bridge.api.problem import Problem, inferred
 from bridge.api.system import given_system
 from bridge.api.task import Task
@@ -18,7 +20,7 @@ from bridge.engines.maxima.session import shared_session
 from bridge.errors import NotExactError, exit_status
 from bridge.jet.space import Lattice
 from bridge.laws.law import Law, Laws
-from bridge.notation.printers import render
+from bridge.notation.printers import as_text, render
 from bridge.notation.reading import statements
 from bridge.notation.tree import Source
 
@@ -27,7 +29,7 @@ def invert(command: str, task: Task, style: str) -> int:
     """``integrate``, ``sum`` and ``div``."""
     f, names = Source(task.f), list(task.variables)
     if command == "sum":
-        over: Any = Lattice(names or "n")
+        over: Over = Lattice(names or "n")
     elif command == "div" and not names:
         found = inferred([f], times=True)
         over = found if isinstance(found, list) and len(found) > 1 else ["x", "y"]
@@ -37,7 +39,7 @@ def invert(command: str, task: Task, style: str) -> int:
     outcome = solve(replace(task, f=f, over=over, default_over=not names))
     for name in sorted(set(task.unknowns or ()) - set(outcome.unknowns)) if outcome._jet else ():
         notice(f"homotopy: the unknown {name} does not occur")
-    if command == "div" and outcome.result is not None and len(over) == 1:
+    if command == "div" and outcome.result is not None and len(names) == 1:
         outcome = replace(outcome, result=(outcome.result,))
     if style == "json":
         emit_json(outcome.to_json())
@@ -97,7 +99,7 @@ def euler(task: Task, style: str, order: Sequence[int]) -> int:
     return 0
 
 
-def verify(task: Task, style: str, claims: Sequence[str], lattice: bool) -> int:
+def verify(task: Task, style: str, claims: Sequence[str], *, lattice: bool) -> int:
     f = Source(task.f)
     parts = [Source(part) for claim in claims for part in statements(claim)]
     several = len(parts) > 1 or (parts[0].tree.kind == "group" and len(parts[0].tree.children) > 1)
@@ -107,7 +109,8 @@ def verify(task: Task, style: str, claims: Sequence[str], lattice: bool) -> int:
     if isinstance(over, list) and not task.variables:
         count = len(parts) if len(parts) > 1 else len(parts[0].tree.children) if several else 1
         options = inferred([f, *parts], times=True), ["x", "y", "z"][:count]
-        over = next((names for names in (over, *options) if len(names) == count), over)
+        lists = (names for names in (over, *options) if isinstance(names, list))
+        over = next((names for names in lists if len(names) == count), over)
     problem = Problem(
         [parts if len(parts) > 1 else parts[0], f],
         over,
@@ -145,11 +148,13 @@ def _notice_of_i(parameters: Sequence[str]) -> None:
 
 
 def laws(task: Task, style: str, density: str | None, **bounds: Any) -> int:
-    equations = [Source(part) for text in task.f for part in statements(text)]
+    equations = [Source(part) for text in cast(list[str], task.f) for part in statements(text)]
     over = inferred(equations, task.variables)
-    engine = shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine
+    engine: EngineChoice = (
+        shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine
+    )
     if density is not None:
-        system = given_system(equations, [density], over, task.unknowns, task.reference)
+        system = given_system(equations, [density], over, task.unknowns, reference=task.reference)
         found = Laws([system.law_of_first_term(engine)])
     else:
         found = api_laws.conservation_laws(
@@ -173,11 +178,8 @@ def laws(task: Task, style: str, density: str | None, **bounds: Any) -> int:
 
 
 def _law_record(law: Law) -> dict[str, Any]:
-    def text(value: Any) -> Any:
-        return list(map(text, value)) if isinstance(value, tuple) else render(value, law._jet)
-
     parts = {"density": law.density, "flux": law.flux, "conditions": law.conditions}
-    return {name: text(value) for name, value in parts.items()} | {
+    return {name: as_text(value, law._jet) for name, value in parts.items()} | {
         "check": law.check,
         "reference": law.reference,
     }

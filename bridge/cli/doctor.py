@@ -5,7 +5,6 @@ from __future__ import annotations
 import platform
 import re
 from importlib.metadata import version
-from typing import Any
 
 import bridge
 from bridge.cli.output import emit, emit_json
@@ -22,9 +21,9 @@ _OPEN_LITERALLY = (
 )
 
 
-def examine(executable: str | None, as_json: bool) -> int:
+def examine(executable: str | None, *, as_json: bool) -> int:
     """Returns 3 if Maxima is missing or does not work."""
-    report: dict[str, Any] = {"homotopy-bridge": bridge.__version__}
+    report: dict[str, str] = {"homotopy-bridge": bridge.__version__}
     report["Python"] = platform.python_version()
     report |= {name: version(name) for name in ("sympy", "python-flint", "pexpect", "lark")}
     status = 0

@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 UNREADABLE = "\ufffd"
+# Room for a batch of several texts of the greatest length, in any encoding.
 _LARGEST_FILE = 20 * limits.CHARACTERS
 
 

@@ -21,9 +21,10 @@ from bridge.cli.output import emit_json, notice
 from bridge.errors import BridgeWarning, as_bridge_error, exit_status
 
 if TYPE_CHECKING:
+    from bridge.api.arguments import Expression
     from bridge.api.task import Task
 
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+Decorator = Callable[[Callable[..., int]], Callable[..., int]]
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
@@ -42,7 +43,7 @@ class _Command(click.Command):
 
 
 def _all(*decorators: Decorator) -> Decorator:
-    def apply(function: Callable[..., Any]) -> Callable[..., Any]:
+    def apply(function: Callable[..., int]) -> Callable[..., int]:
         for decorator in reversed(decorators):
             function = decorator(function)
         return function
@@ -120,7 +121,7 @@ def _names(text: str | None) -> tuple[str, ...]:
     return tuple((text or "").replace(",", " ").split())
 
 
-def _task(f: Any, options: dict[str, Any]) -> Task:
+def _task(f: Expression | None, options: dict[str, Any]) -> Task:
     from bridge.api.task import Task
 
     unknowns = _names(options.pop("unknowns")) or None
@@ -140,6 +141,7 @@ def _texts(words: tuple[str, ...], file: str | None, encoding: str | None) -> li
 def _run(
     options: dict[str, Any],
     job: Callable[[Any, Task, str], int],
+    *,
     engine: bool = True,
     many: bool = False,
 ) -> int:
@@ -211,10 +213,12 @@ def euler(order: str, **options: Any) -> int:
 @_expression
 @click.option("--claim", required=True, multiple=True, help="The claimed F; (F1, F2) for a flux.")
 @_flag("--lattice", "Judge it as a sum, though nothing is shifted.")
-def verify(claim: tuple[str, ...], lattice: bool, **options: Any) -> int:
+def verify(claim: tuple[str, ...], *, lattice: bool, **options: Any) -> int:
     """Judge a claimed antiderivative, sum or flux of EXPRESSION."""
     return _run(
-        options, lambda commands, *rest: commands.verify(*rest, claim, lattice), engine=False
+        options,
+        lambda commands, *rest: commands.verify(*rest, claim, lattice=lattice),
+        engine=False,
     )
 
 
@@ -246,13 +250,13 @@ def batch(source: str | None, file: str | None, jobs: int | None, **options: Any
     from bridge.cli.batch import run_batch
     from bridge.cli.files import read_text
     from bridge.engines.choose import session_for
-    from bridge.engines.maxima.session import Maxima
+    from bridge.engines.maxima.session import Session
 
     if (source is None) == (file is None):
         raise click.UsageError("give one file, or - for standard input")
     text = read_text(source or file or "", options.pop("encoding"))
     task = _task(None, options)
-    session_for(Maxima(task.maxima) if task.maxima and task.engine != "sympy" else task.engine)
+    session_for(Session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine)
     return run_batch(text, task, jobs)
 
 
@@ -263,7 +267,7 @@ def doctor(maxima: str | None, style: str) -> int:
     """Report what is installed, and run the paper's example."""
     from bridge.cli.doctor import examine
 
-    return examine(maxima, style == "json")
+    return examine(maxima, as_json=style == "json")
 
 
 def _status(args: list[str] | None) -> int:

@@ -5,17 +5,18 @@ from __future__ import annotations
 import warnings
 
 from bridge.engines.maxima.find import HOW_TO_GET
-from bridge.engines.maxima.session import Maxima, shared_session
+from bridge.engines.maxima.session import Session, shared_session
 from bridge.engines.protocol import Engine
 from bridge.errors import BridgeWarning, MaximaNotFound, UnsupportedError
+from bridge.literals import EngineName
 
 _noticed = False
 
 
-def session_for(engine: str | Maxima | None) -> Maxima | None:
+def session_for(engine: EngineName | Session | None) -> Session | None:
     """The session, or ``None`` for SymPy. The default falls back on SymPy, with one notice."""
     global _noticed
-    if isinstance(engine, Maxima):
+    if isinstance(engine, Session):
         return engine
     if engine not in (None, "maxima", "sympy"):
         raise UnsupportedError(f"engine is 'maxima', 'sympy' or a Maxima session, not {engine!r}")
@@ -32,15 +33,15 @@ def session_for(engine: str | Maxima | None) -> Maxima | None:
         return None
 
 
-def start_early(engine: str | None, executable: str | None) -> None:
+def start_early(engine: EngineName | None, executable: str | None) -> None:
     """Start the shared Maxima without waiting for it."""
     if session := session_for(shared_session(executable) if executable else engine):
         session._start()
 
 
-def choose_engine(engine: str | Maxima | None) -> Engine:
+def choose_engine(engine: EngineName | Session | None) -> Engine:
     from bridge.engines.maxima.engine import MaximaEngine
-    from bridge.engines.reference import SympyEngine
+    from bridge.engines.sympy_engine import SympyEngine
 
     session = session_for(engine)
     return MaximaEngine(session) if session else SympyEngine()

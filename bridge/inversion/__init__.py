@@ -1,1 +1,1 @@
-"""From an exact expression to a checked answer."""
+"""From an exact expression to its checked inverse. Start at `bridge.inversion.invert`."""

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import sympy as sp
 
-from bridge.inversion.workspace import Workspace
-from bridge.jet.bounds import singular_places
-from bridge.jet.fractions import Inverse
-from bridge.jet.kernels import Applied
-from bridge.jet.leaves import Atom
-from bridge.jet.ring import Element
-from bridge.jet.unevaluated import Integral
-from bridge.jet.zero import Proof, vanishes
+from bridge.algebra.fractions import Inverse
+from bridge.algebra.kernels.applied import Applied
+from bridge.algebra.kernels.unevaluated import Integral
+from bridge.algebra.ring import Atom, Element
+from bridge.algebra.zero.bounds import singular_places
+from bridge.algebra.zero.vanishing import vanishes
+from bridge.integration.workspace import Workspace
+from bridge.jet.polynomial import ring_of
+from bridge.literals import Proof
 
 
-def check(work: Workspace, components: Sequence[Any], f: Element) -> Proof | None:
+def check(work: Workspace, components: Sequence[sp.Expr], f: Element) -> Proof | None:
     """How the total of ``components`` is known to be ``f``, or ``None`` if it is not.
 
     On a lattice, ``log(u(n+1)/u(n))`` is ``Δ log u(n)`` only where it is real. If the answer
@@ -36,9 +36,9 @@ def check(work: Workspace, components: Sequence[Any], f: Element) -> Proof | Non
     return proof
 
 
-def _denominators(answer: Sequence[Element], f: Element) -> list[Any]:
+def _denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
     """The parameter values at which the answer fails though ``f`` is defined."""
-    ring, conditions = f.ring, []
+    ring, conditions = ring_of(f), []
     new = frozenset().union(*(F.below for F in answer)) - f.below
     for q in sorted(new, key=lambda g: g.index):
         if not isinstance(q, Inverse) or ring.varies(q):
@@ -66,7 +66,7 @@ def _convergence(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
     ]
 
 
-def _assumed(work: Workspace) -> list[Any]:
+def _assumed(work: Workspace) -> list[sp.Rel]:
     """What the engine assumed of parameters. The check has covered the coordinates."""
     ring = work.ring
     parameters = {g.expr for g in ring.generators if isinstance(g, Atom) and not ring.varies(g)}

@@ -5,19 +5,24 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
+from bridge.algebra.fractions import Inverse
+from bridge.algebra.kernels.arbitrary import Arbitrary
+from bridge.algebra.ring import Element
+from bridge.algebra.zero.points import Point, Undefined
+from bridge.algebra.zero.sampling import DIGITS
+from bridge.algebra.zero.vanishing import is_zero_at, nonzero_point, vanishes
 from bridge.calculus.operators import calculus_of
 from bridge.errors import BridgeWarning, UnsupportedError
 from bridge.inversion.exactness import written
-from bridge.inversion.jumps import without_jumps
-from bridge.jet.fractions import Inverse
-from bridge.jet.kernels import Arbitrary
-from bridge.jet.numeric import Point, Undefined
-from bridge.jet.ring import Element
-from bridge.jet.zero import is_zero_at, nonzero_point, vanishes
+from bridge.jet.jumps import without_jumps
+from bridge.jet.polynomial import ring_of
+from bridge.literals import Proof
+
+# A point for a person to try is sought among whole numbers, then halves, then thirds.
+_TRIES_OF_EACH, _FINEST_GRAIN = 20, 3
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,10 @@ class Verdict:
     """
 
     holds: bool
-    check: str | None
-    residual: Any
-    point: dict[Any, Any]
-    value: Any
+    check: Proof | None
+    residual: sp.Expr
+    point: dict[sp.Expr, sp.Expr]
+    value: sp.Expr | None
     reference: bool = False
 
     def __bool__(self) -> bool:
@@ -40,7 +45,8 @@ class Verdict:
 
 
 def judge(claim: Sequence[Element], f: Element) -> Verdict:
-    ring = f.ring
+    """Whether the total of ``claim`` is ``f``, and if not, a point that shows it."""
+    ring = ring_of(f)
     residual = calculus_of(ring).total(claim) - f
     if proof := vanishes(residual):
         if not ring.jet.discrete and any(map(_jumps, claim, range(len(claim)))):
@@ -48,12 +54,12 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
                 "the claim holds between the zeros of an absolute value or sign, and jumps there"
             )
             warnings.warn(message, BridgeWarning, stacklevel=2)
-        return Verdict(True, proof, sp.S.Zero, {}, sp.S.Zero)
+        return Verdict(holds=True, check=proof, residual=sp.S.Zero, point={}, value=sp.S.Zero)
     shown = written(residual)
     residual = ring.read(shown)
     point = _plain_point(residual) or nonzero_point(residual)
     if point is None:
-        return Verdict(False, None, shown, {}, None)
+        return Verdict(holds=False, check=None, residual=shown, point={}, value=None)
     number = point.value(residual)
     value = sp.Float(number.real, 15) + sp.I * sp.Float(number.imag, 15)
     where = {g.expr: sp.Rational(v.numerator, v.denominator) for g, v in point.leaves.items()}
@@ -62,13 +68,8 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     for g in residual.below:
         if isinstance(g, Arbitrary):
             where[g.expr] = sp.Float(point.value(g.element).real, 15)
-    return Verdict(
-        False,
-        None,
-        shown,
-        dict(sorted(where.items(), key=lambda i: (len(str(i[0])), str(i[0])))),
-        value,
-    )
+    where = dict(sorted(where.items(), key=lambda item: (len(str(item[0])), str(item[0]))))
+    return Verdict(holds=False, check=None, residual=shown, point=where, value=value)
 
 
 def _jumps(F: Element, axis: int) -> bool:
@@ -82,8 +83,8 @@ def _jumps(F: Element, axis: int) -> bool:
 def _plain_point(f: Element) -> Point | None:
     """A point of small numbers, easy to try by hand; one with a real value if there is any."""
     found = None
-    for seed in range(60):
-        point = Point(seed, 60, spread=3, grain=1 + seed // 20)
+    for seed in range(_TRIES_OF_EACH * _FINEST_GRAIN):
+        point = Point(seed, DIGITS, spread=3, grain=1 + seed // _TRIES_OF_EACH)
         try:
             if not is_zero_at(point, f):
                 if not point.value(f).imag:

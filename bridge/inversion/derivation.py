@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
+from bridge.algebra.ring import Element
 from bridge.calculus.operators import integrands
+from bridge.integration.workspace import Entry, Workspace
 from bridge.inversion.exactness import by_unknown, written
 from bridge.inversion.invert import Answer
-from bridge.inversion.workspace import Entry, Workspace
-from bridge.jet.ring import Element
+from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Jet
+from bridge.literals import Doer, EngineName, Form, Path, Proof
 from bridge.notation.printers import render
+
+# One expression, or for a divergence one to each variable.
+Components: TypeAlias = sp.Expr | tuple[sp.Expr, ...]
 
 _DOERS = {"ansatz": "by undetermined coefficients", "unevaluated": "no closed form"}
 
@@ -26,10 +31,10 @@ class Step:
     engine ran, with the caller's names in place of the generated ones.
     """
 
-    integrand: Any
-    variable: Any
-    value: Any
-    by: str
+    integrand: sp.Expr
+    variable: sp.Expr
+    value: sp.Expr
+    by: Doer
     code: str
     is_sum: bool
 
@@ -41,15 +46,15 @@ class Derivation:
     For a divergence, ``result`` and each of ``integrands`` is a tuple.
     """
 
-    f: Any
-    result: Any
-    euler: dict[Any, Any]
-    integrands: dict[Any, Any]
+    f: sp.Expr
+    result: Components
+    euler: dict[sp.Expr, sp.Expr]
+    integrands: dict[sp.Expr, Components]
     integrals: tuple[Step, ...]
-    path: str
-    engine: str
-    check: str
-    conditions: tuple[Any, ...]
+    path: Path
+    engine: EngineName
+    check: Proof
+    conditions: tuple[sp.Rel, ...]
     _jet: Jet = field(repr=False, compare=False)
     reference: bool = False
 
@@ -57,7 +62,7 @@ class Derivation:
         """Label, left side, right side and note."""
         latex = style == "latex"
 
-        def show(e: Any) -> str:
+        def show(e: Components) -> str:
             return render(e, self._jet, style, standalone=False)
 
         euler, integrand = (
@@ -93,7 +98,7 @@ class Derivation:
         lines += [f"{'provided':<10} {render(c, self._jet)}" for c in self.conditions]
         return "\n".join([*lines, self._summary()])
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:  # noqa: FBT001
         printer.text(str(self))
 
     def _repr_latex_(self) -> str:
@@ -109,8 +114,8 @@ class Derivation:
         return "$$\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}$$"
 
 
-def conditions_of(work: Workspace) -> tuple[Any, ...]:
-    def plain(condition: Any) -> Any:
+def conditions_of(work: Workspace) -> tuple[sp.Rel, ...]:
+    def plain(condition: sp.Rel) -> sp.Rel:
         if not isinstance(condition, sp.Ne):
             return condition
         number, rest = (condition.lhs - condition.rhs).as_coeff_Add()
@@ -119,25 +124,25 @@ def conditions_of(work: Workspace) -> tuple[Any, ...]:
     return tuple(c for c in dict.fromkeys(map(plain, work.conditions)) if c is not sp.true)
 
 
-def integrands_of(f: Element, form: str = "direct") -> dict[Any, Any]:
+def integrands_of(f: Element, form: Form = "direct") -> dict[sp.Expr, Components]:
     """``I_u f`` for each unknown: an expression, or in several variables a tuple."""
-    ring = f.ring
+    ring = ring_of(f)
     found = integrands(ring, f, form)
     axes = range(len(ring.jet.variables))
     columns = [by_unknown(f, {u: row[axis] for u, row in found.items()}) for axis in axes]
     return {u: unwrapped(tuple(column[u] for column in columns)) for u in columns[0]}
 
 
-def unwrapped(components: tuple[Any, ...]) -> Any:
+def unwrapped(components: tuple[sp.Expr, ...]) -> Components:
     return components[0] if len(components) == 1 else components
 
 
 def derivation(
-    work: Workspace, given: Any, f: Element, answer: Answer, *, reference: bool
+    work: Workspace, given: sp.Expr, f: Element, answer: Answer, *, reference: bool
 ) -> Derivation:
     jet = work.ring.jet
 
-    def name(e: Any) -> str:
+    def name(e: sp.Expr) -> str:
         text = render(e, jet, standalone=False)
         return f"({text})" if e.is_Add or e.is_Mul or e.is_Pow else text
 

@@ -3,47 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
+import sympy as sp
+
+from bridge.algebra.fractions import cancel
+from bridge.algebra.kernels import trigonometry
+from bridge.algebra.ring import Element
 from bridge.calculus.operators import euler_expressions, unknowns_in
+from bridge.convert.absolute import with_signs
+from bridge.convert.concise import concise
 from bridge.errors import NotExactError
-from bridge.inversion.workspace import Workspace
-from bridge.jet import trigonometry
-from bridge.jet.absolute import with_signs
-from bridge.jet.concise import concise
-from bridge.jet.fractions import cancel
-from bridge.jet.ring import Element
+from bridge.integration.workspace import Workspace
+from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Unknown
 from bridge.notation.printers import brief
 
 # These expressions are many, and are shown on the way: they get a tenth of an answer's search.
 _STEPS = 25
+# Expanding the angles of a longer expression costs more than a shorter form is worth.
+_LONGEST_EXPANDED = 400
 
 
-def written(f: Element) -> Any:
+def written(f: Element) -> sp.Expr:
     """``f`` in SymPy, with every disguised zero a plain one."""
-    ring = f.ring
+    ring = ring_of(f)
     if ring.is_zero(f):
         return ring.write(ring.zero)
     if not any(g.operands for g in f.generators):
         return ring.write(f)
     f = cancel(f)
-    if len(f) < 400 and trigonometry.has_relations(f):
+    if len(f) < _LONGEST_EXPANDED and trigonometry.has_relations(f):
         normal = trigonometry.pythagoras(trigonometry.expanded([f])[0])
         f = min(trigonometry.shortened(f), trigonometry.shortened(cancel(normal)), key=len)
     return concise(with_signs(f), steps=_STEPS).expr
 
 
-def by_unknown(f: Element, values: Mapping[Unknown, Element]) -> dict[Any, Any]:
+def by_unknown(f: Element, values: Mapping[Unknown, Element]) -> dict[sp.Expr, sp.Expr]:
     """``values`` under the caller's own unknowns, with zeros for those that ``values`` lacks."""
-    ring = f.ring
+    ring = ring_of(f)
     plain = [u for u in ring.jet.unknowns if not u.further]
     unknowns = sorted({*plain, *unknowns_in(ring, f)})
     return {ring.jet.base(u): written(values.get(u, ring.zero)) for u in unknowns}
 
 
 def not_exact(f: Element, euler: Mapping[Unknown, Element], cause: str = "") -> NotExactError:
-    jet, shown = f.ring.jet, by_unknown(f, euler)
+    jet, shown = ring_of(f).jet, by_unknown(f, euler)
     lines = [f"  L_{brief(u, jet)} f = {brief(e, jet)}" for u, e in shown.items()]
     cause = cause or "its Euler expressions are not all zero"
     return NotExactError(

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from bridge.algebra.fractions import cancel
+from bridge.algebra.kernels.applied import Applied
+from bridge.algebra.ring import Element, Generator
+from bridge.algebra.zero.sampling import has_branches
 from bridge.errors import NotExactError
-from bridge.inversion.workspace import Workspace
-from bridge.jet.fractions import cancel
-from bridge.jet.kernels import Applied
-from bridge.jet.ring import Element, Generator
-from bridge.jet.sampling import has_branches
+from bridge.integration.workspace import Workspace
+from bridge.jet.polynomial import ring_of
 
 Inversion = Callable[[Element], list[Element]]
 
@@ -23,7 +24,7 @@ def primitives(f: Element) -> list[Generator]:
     """The kernels with branches in which ``f`` is a polynomial."""
     inner = {h for g in f.generators for h in g.below if h is not g}
     found = (g for g in f.generators if isinstance(g, Applied) and has_branches(g))
-    return [g for g in found if not g.order and g not in inner and f.ring.varies(g)]
+    return [g for g in found if not g.order and g not in inner and ring_of(f).varies(g)]
 
 
 def by_primitives(work: Workspace, f: Element, invert: Inversion) -> list[Element]:

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
 import sympy as sp
 from flint import fmpq
 
 from bridge import deadline
+from bridge.algebra.fractions import cancel, inverse
+from bridge.algebra.kernels import unevaluated
+from bridge.algebra.kernels.powers import Power, merged_powers
+from bridge.algebra.maps import Substitution, substituted
+from bridge.algebra.ring import Element, Generator, Monomial, Terms
 from bridge.engines.protocol import attempt
 from bridge.errors import UnsupportedError, VerificationError
-from bridge.inversion import integrals
-from bridge.inversion.workspace import Entry, Workspace
-from bridge.jet import unevaluated
-from bridge.jet.fractions import cancel, inverse
-from bridge.jet.maps import Substitution, substituted
-from bridge.jet.powers import Power, merged_powers
-from bridge.jet.ring import Element, Generator, Monomial, Terms
+from bridge.integration import integrals
+from bridge.integration.workspace import Entry, Workspace
 
 
 class Diverges(UnsupportedError):
@@ -62,33 +61,37 @@ def _by_degree(
     return groups, f - polynomial
 
 
-def _weights(work: Workspace, degrees: Sequence[int]) -> list[Any]:
+def _weights(work: Workspace, degrees: Sequence[int]) -> list[fmpq]:
     """``∫ λ^(d-1) dλ`` from 0 to 1, from the engine, as rational numbers."""
     if not degrees:
         return []
     ring, lam = work.ring, work.ring.scale
     weights = []
     for d, reply in zip(degrees, work.engine.moments([d - 1 for d in degrees], lam.expr)):
-        rational = isinstance(reply.value, sp.Rational)
-        weights.append(weight := fmpq(reply.value.p, reply.value.q) if rational else 0)
+        value = reply.value
+        weight = fmpq(value.p, value.q) if isinstance(value, sp.Rational) else fmpq(0)
+        weights.append(weight)
         if weight * d != 1:
             raise VerificationError(f"a λ-integral from {work.engine.name} failed the check")
-        integrand, value = (Element(ring, lam.element.poly**k) for k in (d - 1, d))
-        work.log.append(Entry(integrand, lam, value * weight, work.engine.name, reply))
+        integrand, power = (Element(ring, lam.element.poly**k) for k in (d - 1, d))
+        work.log.append(Entry(integrand, lam, power * weight, work.engine.name, reply))
     return weights
 
 
 def _definite(work: Workspace, f: Element) -> Element:
-    """Integrated indefinitely, and then taken at the ends: Maxima's ``defint`` asks too much."""
+    """``∫ f dλ`` from 0 to 1.
+
+    It is integrated indefinitely and taken at the ends, since Maxima's ``defint`` asks for signs.
+    """
     ring, lam = work.ring, work.ring.scale
 
     def by_engine(block: Element) -> list[Entry] | None:
         return integrals.from_table(work, block, lam) or integrals.by_engine(work, block, lam)
 
     slow = work.engine.is_slow
-    found, left = ([], f) if slow else integrals.blockwise(f, lam, by_engine)
-    more, left = integrals.partial_closed_form(work, left, lam, f.below, thorough=slow)
-    G = integrals.commit(work, found + more)
+    found, left = ([], f) if slow else integrals.by_blocks(f, lam, by_engine)
+    more, left = integrals.partial_closed_form(work, left, lam, f.below, ask_engine=slow)
+    G = integrals.record(work, found + more)
     result = substituted(G, {lam: ring.one}) - _at_zero(work, G)
     if left:
         if _at_zero(work, left * lam.element):
@@ -103,7 +106,9 @@ def _definite(work: Workspace, f: Element) -> Element:
 def _at_zero(work: Workspace, G: Element) -> Element:
     """The limit as λ falls to 0."""
     ring, lam = work.ring, work.ring.scale
-    G = ring.from_terms({m: c for m, c in cancel(G).terms().items() if not _fades(work, m)})
+    G = ring.from_terms(
+        {m: c for m, c in cancel(G).terms().items() if not _vanishes_with_scale(work, m)}
+    )
     try:
         return substituted(G, {lam: ring.zero})
     except ZeroDivisionError:
@@ -121,7 +126,7 @@ def _at_zero(work: Workspace, G: Element) -> Element:
     return ring.read(limit.xreplace({symbol: e for e, symbol in symbols.items()}))
 
 
-def _fades(work: Workspace, monomial: Monomial) -> bool:
+def _vanishes_with_scale(work: Workspace, monomial: Monomial) -> bool:
     """Whether the term has ``λ^p`` for a symbolic ``p``, which is then taken to be positive."""
     ring, lam = work.ring, work.ring.scale
     powers, others = merged_powers(ring.generators, monomial)

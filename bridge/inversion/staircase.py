@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from bridge.inversion import integrals
-from bridge.inversion.prune import pruned
+from bridge.algebra.fractions import cancel
+from bridge.algebra.ring import Element, Generator
+from bridge.algebra.zero.pruning import pruned
+from bridge.integration import integrals
+from bridge.integration.workspace import Entry, Workspace
 from bridge.inversion.ray import along_ray
-from bridge.inversion.workspace import Entry, Workspace
-from bridge.jet.fractions import cancel
 from bridge.jet.leaves import JetLeaf
-from bridge.jet.ring import Element, Generator
 
 Form = dict[JetLeaf, Element]
 
@@ -30,7 +30,7 @@ def potential(work: Workspace, form: Form) -> Element:
 def staircase(work: Workspace, form: Form) -> Element:
     """One coordinate at a time. Any order is right, so an easy integral goes first."""
     ring, F = work.ring, work.ring.zero
-    nearby = work.given_kernels.union(*(P.below for P in form.values()))
+    extra_kernels = work.given_kernels.union(*(P.below for P in form.values()))
     done: list[Generator] = []
     while True:
         done += [z for z, P in form.items() if ring.is_zero(P)]
@@ -38,20 +38,28 @@ def staircase(work: Workspace, form: Form) -> Element:
         if not form:
             return F
         work.path = "staircase"
-        z, entries = _step(work, form, nearby)
-        G = integrals.commit(work, entries)
+        z, entries = _step(work, form, extra_kernels)
+        G = integrals.record(work, entries)
         F += G
         done.append(z)
         form = {y: P - ring.partial(G, y) for y, P in form.items() if y is not z}
 
 
-def _step(work: Workspace, form: Form, nearby: Iterable[Generator]) -> tuple[JetLeaf, list[Entry]]:
+def _step(
+    work: Workspace, form: Form, extra_kernels: Iterable[Generator]
+) -> tuple[JetLeaf, list[Entry]]:
+    """The coordinate to integrate in next, and its integral: the first with a closed form."""
+
     def difficulty(z: JetLeaf) -> tuple[int, int]:
         return sum(z in g.below for g in form[z].generators if g is not z), len(form[z])
 
     order = sorted(sorted(form, key=lambda z: z.coordinate.rank, reverse=True), key=difficulty)
-    for thorough in (False, True):
+    for ask_engine in (False, True):
         for z in order:
-            if (entries := integrals.closed_form(work, form[z], z, nearby, thorough)) is not None:
+            if (
+                entries := integrals.closed_form(
+                    work, form[z], z, extra_kernels, ask_engine=ask_engine
+                )
+            ) is not None:
                 return z, entries
-    return order[0], integrals.any_form(work, form[order[0]], order[0])
+    return order[0], integrals.with_unevaluated(work, form[order[0]], order[0])

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from bridge.jet.fractions import Inverse, cancel
-from bridge.jet.ring import Element, Generator, Terms
+from bridge.algebra.fractions import Inverse, cancel
+from bridge.algebra.ring import Element, Generator, Terms
+from bridge.jet.polynomial import ring_of
 
 
 def telescope_in_pairs(f: Element) -> tuple[Element, Element]:
     """``(F, R)`` with ``f = ΔF + R``, from just those terms whose shifts cancel."""
-    ring = f.ring
+    ring = ring_of(f)
     F, R = telescope(f)
     if not ring.leaves(R):
         return F, R
@@ -27,7 +28,7 @@ def telescope(f: Element, by: Sequence[Generator] | None = None) -> tuple[Elemen
 
     With ``by``, only the shifts in those factors count.
     """
-    ring = f.ring
+    ring = ring_of(f)
     counted = f.generators if by is None else by
     shifts = {g.index: [c.place[0] for c in ring.coordinates(g.element)] for g in counted}
     groups: dict[int, Terms] = {}

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
+import sympy as sp
+
+from bridge.algebra.fractions import cancel
+from bridge.algebra.kernels import trigonometry
+from bridge.algebra.ring import Element
+from bridge.convert.absolute import with_signs
+from bridge.convert.concise import concise
 from bridge.errors import LimitError
-from bridge.inversion.workspace import Workspace
-from bridge.jet import trigonometry
-from bridge.jet.absolute import with_signs
-from bridge.jet.concise import concise
-from bridge.jet.fractions import cancel
-from bridge.jet.ring import Element
+from bridge.integration.workspace import Workspace
 
-_LONGEST = 400
-_LONGEST_FOR_ENGINE = 12
+# The most terms for cancelling poles, for trigonometric identities, and for the engine's
+# simplifiers. Each would take seconds on more.
+_LONGEST_CANCELLED, _LONGEST_EXPANDED, _LONGEST_FOR_ENGINE = 5000, 400, 12
+# A form with this many times the terms of the shortest will not factor into the least.
+_HOPELESS_RATIO = 8
 
 
-def tidy(work: Workspace, F: Element, drop_constant: bool = False, expanded: bool = False) -> Any:
+def tidy(
+    work: Workspace, F: Element, *, drop_constant: bool = False, expanded: bool = False
+) -> sp.Expr:
     """``F`` in SymPy. With ``drop_constant``, without an additive constant.
 
     With ``expanded``, a polynomial is written term by term.
@@ -25,24 +31,25 @@ def tidy(work: Workspace, F: Element, drop_constant: bool = False, expanded: boo
     if expanded and not any(g.operands and work.ring.varies(g) for g in F.generators):
         return work.ring.write(F)
     forms = [F]
-    if len(F) <= 5000 and any(g.operands for g in F.generators):
+    if len(F) <= _LONGEST_CANCELLED and any(g.operands for g in F.generators):
         try:
             forms += _identities(work, F)
         except (LimitError, ZeroDivisionError):
             forms = [F]
     shortest = min(map(len, forms))
     written = [
-        concise(with_signs(f), drop_constant)
+        concise(with_signs(f), drop_constant=drop_constant)
         for f in dict.fromkeys(forms)
-        if len(f) <= 8 * shortest + 8
+        if len(f) <= _HOPELESS_RATIO * (shortest + 1)
     ]
     return min(written, key=lambda w: w.size).expr
 
 
 def _identities(work: Workspace, F: Element) -> Iterator[Element]:
+    """Other forms of ``F``: with poles cancelled, by trigonometric identities, and the engine's."""
     ring = work.ring
     yield (F := cancel(F))
-    if len(F) > _LONGEST or not trigonometry.has_relations(F):
+    if len(F) > _LONGEST_EXPANDED or not trigonometry.has_relations(F):
         return
     short = trigonometry.shortened(F)
     normal = trigonometry.pythagoras(trigonometry.expanded([F])[0])

@@ -1,1 +1,1 @@
-"""SymPy expressions in jet coordinates, in two representations."""
+"""The jet space: coordinates, total derivatives and shifts."""

@@ -7,38 +7,39 @@ polynomial representation, which makes it the reference for that one.
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import sympy as sp
 
 from bridge.jet.polynomial import PolynomialJet
-from bridge.jet.space import Coordinate, Jet
+from bridge.jet.space import Coordinate
 
 
 class GeneralJet:
-    def __init__(self, jet: Jet) -> None:
-        self.jet = jet
-        self.zero = sp.S.Zero
-        self._recogniser = PolynomialJet(jet)
+    """``ring`` serves only to recognise the coordinates in an expression."""
 
-    def sum(self, elements: Iterable[Any]) -> Any:
+    def __init__(self, ring: PolynomialJet) -> None:
+        self.jet = ring.jet
+        self.zero = sp.S.Zero
+        self._recogniser = ring
+
+    def sum(self, elements: Iterable[sp.Expr]) -> sp.Expr:
         return sp.Add(*elements)
 
-    def coordinate(self, coordinate: Coordinate) -> Any:
+    def coordinate(self, coordinate: Coordinate) -> sp.Expr:
         return self.jet.expression(coordinate)
 
-    def coordinates(self, f: Any) -> list[Coordinate]:
+    def coordinates(self, f: sp.Expr) -> list[Coordinate]:
         return self._recogniser.coordinates(self._recogniser.read(f))
 
-    def partial(self, f: Any, by: Coordinate) -> Any:
+    def partial(self, f: sp.Expr, by: Coordinate) -> sp.Expr:
         symbols = {self.coordinate(c): sp.Dummy() for c in [by, *self.coordinates(f)]}
         slope = f.xreplace(symbols).diff(symbols[self.coordinate(by)])
         return slope.xreplace({symbol: e for e, symbol in symbols.items()})
 
-    def derivative(self, f: Any, axis: int) -> Any:
+    def derivative(self, f: sp.Expr, axis: int) -> sp.Expr:
         return f.diff(self.jet.variables[axis])
 
-    def shift(self, f: Any, steps: int) -> Any:
+    def shift(self, f: sp.Expr, steps: int) -> sp.Expr:
         (n,) = self.jet.variables
         binds = f.has(sp.Sum, sp.Product, sp.Integral, sp.Subs, sp.Derivative)
         return f.subs(n, n + steps) if binds else f.xreplace({n: n + steps})

@@ -1,27 +1,29 @@
-"""The generators that are built on no others."""
+"""The coordinates of the jet space, as generators of the ring."""
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
-from bridge.jet.ring import Generator
-from bridge.jet.space import Coordinate
+import sympy as sp
+
+from bridge.algebra.ring import Generator
+from bridge.jet.space import Coordinate, Jet
+
+_ANY_REAL = sp.Symbol("any")
 
 
 class JetLeaf(Generator):
     """A coordinate of the jet space."""
 
-    def __init__(self, coordinate: Coordinate) -> None:
-        self.coordinate, self.rank = coordinate, coordinate.rank
+    def __init__(self, jet: Jet, coordinate: Coordinate) -> None:
+        self.jet, self.coordinate, self.rank = jet, coordinate, coordinate.rank
 
     @cached_property
-    def expr(self) -> Any:
-        return self.ring.jet.expression(self.coordinate)
+    def expr(self) -> sp.Expr:
+        return self.jet.expression(self.coordinate)
 
-
-class Atom(Generator):
-    """A variable, a parameter, or a constant that is not looked into, such as ``pi``."""
-
-    def __init__(self, expr: Any) -> None:
-        self.expr = expr
+    @property
+    def declared(self) -> sp.Expr:
+        """A positive function has derivatives of both signs, but positive shifts."""
+        shifted = self.jet.discrete or not self.coordinate.order
+        return self.expr if shifted and not self.coordinate.unknown.further else _ANY_REAL

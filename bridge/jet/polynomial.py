@@ -2,81 +2,58 @@
 
 from __future__ import annotations
 
-from functools import cache, cached_property
-from typing import Any
+from collections.abc import Sequence
+from typing import cast
 
 import sympy as sp
 
-from bridge.jet import kernels
-from bridge.jet.concise import concise
-from bridge.jet.leaves import Atom, JetLeaf
-from bridge.jet.maps import ChainRule, Substitution
-from bridge.jet.reader import Reader
-from bridge.jet.ring import Element, Generator, Ring
-from bridge.jet.space import Coordinate, Jet, Placeholder
-from bridge.jet.writer import Writer
-from bridge.jet.zero import vanishes
-
-_SCALE = sp.Dummy("lambda", positive=True)
-
-
-@cache
-def _bound_symbol(depth: int) -> sp.Dummy:
-    return sp.Dummy(f"s{depth or ''}")
+from bridge.algebra.kernels.applied import apply
+from bridge.algebra.maps import ChainRule, Substitution
+from bridge.algebra.ring import Atom, Element, Generator, Ring
+from bridge.algebra.zero.vanishing import vanishes
+from bridge.errors import UnsupportedError
+from bridge.jet.leaves import JetLeaf
+from bridge.jet.space import Coordinate, Jet, arguments_of
 
 
 class PolynomialJet(Ring):
-    """One serves one problem, and one thread."""
+    """A ring whose leaves include the coordinates of ``jet``."""
 
     def __init__(self, jet: Jet) -> None:
         super().__init__()
         self.jet = jet
-        self.reader = Reader(self)
-        self.read, self.write = self.reader.read, Writer(self).write
-        self._rules: dict[Any, ChainRule] = {}
+        self._rules: dict[Generator | sp.Symbol, ChainRule] = {}
         self._shifts: dict[int, Substitution] = {}
-        self._bound: set[Generator] = set()
-        # The symbols in the limits of sums, which have values only at whole numbers.
-        self.counters: set[Generator] = set()
 
-    def write_concisely(self, f: Element) -> Any:
-        return concise(f).expr
-
-    def apply(self, function: Any, *operands: Element) -> Element:
-        return kernels.apply(function, operands)
+    def apply(self, function: type[sp.Function], *operands: Element) -> Element:
+        return apply(function, operands)
 
     def is_zero(self, f: Element) -> bool:
         return vanishes(f) is not None
 
-    def atom(self, expr: Any) -> Atom:
-        return self.generator(("atom", expr), lambda: Atom(expr))
-
     def leaf(self, coordinate: Coordinate) -> JetLeaf:
-        return self.find(coordinate) or self.generator(coordinate, lambda: JetLeaf(coordinate))
+        found = self.find(coordinate)
+        return found or self.generator(coordinate, lambda: JetLeaf(self.jet, coordinate))
 
-    @cached_property
-    def scale(self) -> Atom:
-        """The homotopy parameter λ."""
-        return self.atom(_SCALE)
+    def as_leaf(self, application: sp.Expr, orders: Sequence[int]) -> Element | None:
+        if not (coordinate := self.jet.coordinate(application)):
+            return None
+        value, args = self.coordinate(coordinate), arguments_of(application)
+        for arg, k in ((arg, k) for arg, k in zip(args, orders) if k):
+            if not isinstance(arg, sp.Symbol) or sum(other.has(arg) for other in args) > 1:
+                raise UnsupportedError(
+                    f"the unknown {application} is differentiated in its argument {arg}, which is "
+                    "no variable of its own"
+                )
+            value = self.differentiate(value, arg, k)
+        return value
 
-    @cached_property
-    def bound(self) -> Atom:
-        """The variable of unevaluated integrals and sums."""
-        return self.bound_variable(0)
-
-    def bound_variable(self, depth: int) -> Atom:
-        """The variable of an integral or sum that stands inside ``depth`` others."""
-        self._bound.add(variable := self.atom(_bound_symbol(depth)))
-        return variable
-
-    def is_bound(self, g: Generator) -> bool:
-        return g in self._bound or (isinstance(g, Atom) and isinstance(g.expr, Placeholder))
+    def is_only_integrated(self, name: str) -> bool:
+        return name in self.jet.given
 
     def is_integer(self, g: Generator) -> bool:
-        if not isinstance(g, Atom):
-            return False
-        on_lattice = self.jet.discrete and g.expr in self.jet.variables
-        return on_lattice or bool(g.expr.is_integer)
+        on_lattice = self.jet.discrete and isinstance(g, Atom) and g.expr in self.jet.variables
+        return on_lattice or super().is_integer(g)
 
     def varies(self, g: Generator) -> bool:
         """Whether ``g`` depends on an unknown or on a variable, and so is no constant."""
@@ -99,7 +76,7 @@ class PolynomialJet(Ring):
             self._rules[leaf] = ChainRule(lambda g: self.one if g is leaf else None)
         return self._rules[leaf]
 
-    def total_rule(self, symbol: Any) -> ChainRule:
+    def total_rule(self, symbol: sp.Symbol) -> ChainRule:
         """The derivative in ``symbol``, through the unknowns too."""
 
         def rate(g: Generator) -> Element | None:
@@ -112,7 +89,7 @@ class PolynomialJet(Ring):
             self._rules[symbol] = ChainRule(rate)
         return self._rules[symbol]
 
-    def differentiate(self, f: Element, symbol: Any, times: int = 1) -> Element:
+    def differentiate(self, f: Element, symbol: sp.Symbol, times: int = 1) -> Element:
         if len(f) == 1 and not self.jet.discrete and symbol in self.jet.variables:
             for g in f.generators:  # A lone coordinate needs none of those on the way.
                 if isinstance(g, JetLeaf) and g.element == f:
@@ -149,3 +126,8 @@ class PolynomialJet(Ring):
         if steps not in self._shifts:
             self._shifts[steps] = Substitution(image)
         return self._shifts[steps](f) if steps else f
+
+
+def ring_of(part: Element | Generator) -> PolynomialJet:
+    """``part.ring``, for code that needs its jet space. Every problem's ring has one."""
+    return cast(PolynomialJet, part.ring)

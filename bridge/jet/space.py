@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import total_ordering
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bridge import limits
+from bridge.algebra.ring import Placeholder
 from bridge.errors import UnsupportedError
 
 USUAL_UNKNOWNS = frozenset("uvw")
@@ -17,15 +19,21 @@ USUAL_UNKNOWNS = frozenset("uvw")
 
 @dataclass(frozen=True)
 class Lattice:
-    """Chooses the discrete calculus, in the lattice variable ``variable``."""
+    """Chooses the discrete calculus, wherever a call takes ``over``.
 
-    variable: Any
+    Parameters
+    ----------
+    variable : Symbol or str
+        The lattice variable ``n``. An unknown is then ``u(n + k)`` or ``u[n + k]``.
 
+    Examples
+    --------
+    >>> from bridge import total
+    >>> total("u(n)^2", Lattice("n"))
+    -u(n)**2 + u(n + 1)**2
+    """
 
-class Placeholder(sp.Dummy):
-    """Stands for a bound variable while an expression is read. A function of it is no unknown."""
-
-    __slots__ = ()
+    variable: sp.Symbol | sp.Idx | str | Sequence[sp.Symbol | str]
 
 
 class Unknown(NamedTuple):
@@ -52,25 +60,23 @@ class Coordinate(NamedTuple):
         return sum(self.place)
 
     @property
-    def rank(self) -> tuple[Any, ...]:
+    def rank(self) -> Rank:
         """A total order that derivatives and shifts preserve, and that names alone decide."""
         return self.order, self.place, _Reversed(self.unknown)
 
 
-class _Reversed(tuple[Any, ...]):
+@total_ordering
+@dataclass(frozen=True)
+class _Reversed:
     """Ranks ``u`` above ``v``."""
 
-    def __lt__(self, other: tuple[Any, ...]) -> bool:
-        return tuple.__gt__(self, other)
+    unknown: Unknown
 
-    def __gt__(self, other: tuple[Any, ...]) -> bool:
-        return tuple.__lt__(self, other)
+    def __lt__(self, other: _Reversed) -> bool:
+        return self.unknown > other.unknown
 
-    def __le__(self, other: tuple[Any, ...]) -> bool:
-        return tuple.__ge__(self, other)
 
-    def __ge__(self, other: tuple[Any, ...]) -> bool:
-        return tuple.__le__(self, other)
+Rank = tuple[int, tuple[int, ...], _Reversed]
 
 
 class Jet:
@@ -84,16 +90,16 @@ class Jet:
     given: frozenset[str] = frozenset()
 
     def __init__(
-        self, variables: Sequence[Any], discrete: bool, names: Iterable[str] | None = None
+        self, variables: Sequence[sp.Symbol], *, discrete: bool, names: Iterable[str] | None = None
     ) -> None:
         self.variables = tuple(variables)
         self.discrete = discrete
         self.origin = (0,) * len(self.variables)
         self._names = None if names is None else frozenset(names)
-        self._bases: dict[Unknown, Any] = {}
-        self._by_base: dict[Any, Unknown] = {}
-        self._symbols: dict[str, Any] = {}
-        self._irregular: dict[str, Any] = {}
+        self._bases: dict[Unknown, sp.Expr] = {}
+        self._by_base: dict[sp.Expr, Unknown] = {}
+        self._symbols: dict[str, sp.Symbol] = {}
+        self._irregular: dict[str, sp.Expr] = {}
 
     @property
     def unknowns(self) -> list[Unknown]:
@@ -106,11 +112,11 @@ class Jet:
         kind = "difference" if self.discrete else continuous
         return f"{kind} in {', '.join(map(str, self.variables))}"
 
-    def base(self, unknown: Unknown) -> Any:
+    def base(self, unknown: Unknown) -> sp.Expr:
         """``u(x)``, or ``Derivative(u(x, t), t)``."""
         return self.expression(Coordinate(unknown, self.origin))
 
-    def coordinate(self, application: Any) -> Coordinate | None:
+    def coordinate(self, application: sp.Expr) -> Coordinate | None:
         """The coordinate that ``u(...)`` or ``u[...]`` is, or ``None`` for a given function."""
         name, moving = name_of(application), self._moving(application)
         if not moving or not self._may_be_unknown(name) or application.has(Placeholder):
@@ -130,7 +136,7 @@ class Jet:
         self._refuse_irregular(name, moving)
         return Coordinate(unknown, place)
 
-    def is_unknown(self, application: Any) -> bool:
+    def is_unknown(self, application: sp.Expr) -> bool:
         moving = self._moving(application)
         return self._may_be_unknown(name_of(application)) and self._is_regular(moving)
 
@@ -140,30 +146,30 @@ class Jet:
             return name in self._names
         return name in USUAL_UNKNOWNS or any(u.name == name for u in self._bases)
 
-    def namesakes(self, name: str) -> list[Any]:
+    def namesakes(self, name: str) -> list[sp.Expr]:
         """The unknowns of this name: on the lattice ``n``, ``u(m, n)`` is not ``u(m + 1, n)``."""
         return [base for base, unknown in self._by_base.items() if unknown.name == name]
 
     def _may_be_unknown(self, name: str) -> bool:
         return name not in self.given and (self._names is None or name in self._names)
 
-    def _moving(self, application: Any) -> list[Any]:
+    def _moving(self, application: sp.Expr) -> list[sp.Expr]:
         return [a for a in arguments_of(application) if a.has(*self.variables)]
 
-    def _is_regular(self, moving: Sequence[Any]) -> bool:
+    def _is_regular(self, moving: Sequence[sp.Expr]) -> bool:
         """Whether these arguments are the variables, on a lattice up to a shift."""
         if not self.discrete:
             return len(moving) == len(self.variables) and set(moving) == set(self.variables)
         (n,) = self.variables
         return len(moving) == 1 and (moving[0].as_coeff_Add()[1] == n or not (moving[0] - n).has(n))
 
-    def _register(self, base: Any, name: str) -> Unknown:
+    def _register(self, base: sp.Expr, name: str) -> Unknown:
         if base not in self._by_base:
             unknown = Unknown(name, (), sum(u.name == name for u in self._by_base.values()))
             self._by_base[base], self._bases[unknown] = unknown, base
         return self._by_base[base]
 
-    def _refuse_irregular(self, name: str, moving: list[Any]) -> None:
+    def _refuse_irregular(self, name: str, moving: list[sp.Expr]) -> None:
         """Taking ``u(2*x)`` for a given function beside ``u(x)`` would misjudge exactness."""
         if name not in self._irregular:
             return
@@ -176,7 +182,7 @@ class Jet:
                 f"{self._irregular[name]} is not an unknown here: an unknown is applied to {form}"
             )
 
-    def differentiated(self, coordinate: Coordinate, symbol: Any) -> Coordinate | None:
+    def differentiated(self, coordinate: Coordinate, symbol: sp.Symbol) -> Coordinate | None:
         """The derivative of a coordinate in any symbol, or ``None`` where it is zero."""
         if symbol in self.variables:
             if self.discrete:
@@ -195,7 +201,7 @@ class Jet:
         self._bases[derived] = base
         return Coordinate(derived, coordinate.place)
 
-    def expression(self, coordinate: Coordinate) -> Any:
+    def expression(self, coordinate: Coordinate) -> sp.Expr:
         unknown, place = coordinate
         base = self._bases[unknown]
         counts = [(self._symbols[name], count) for name, count in unknown.further]
@@ -211,9 +217,9 @@ class Jet:
         return sp.Expr.__new__(sp.Derivative, base, *(sp.Tuple(*pair) for pair in counts))
 
 
-def name_of(application: Any) -> str:
+def name_of(application: sp.Expr) -> str:
     return str(application.base.name if application.is_Indexed else application.func.__name__)
 
 
-def arguments_of(application: Any) -> tuple[Any, ...]:
+def arguments_of(application: sp.Expr) -> tuple[sp.Expr, ...]:
     return application.indices if isinstance(application, sp.Indexed) else application.args

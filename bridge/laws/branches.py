@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import sympy as sp
 
-from bridge.jet.fractions import (
+from bridge.algebra.fractions import (
     cancel,
     factors,
     inverse,
@@ -16,10 +15,11 @@ from bridge.jet.fractions import (
     lowest_terms,
     over_common_denominator,
 )
-from bridge.jet.maps import substituted
-from bridge.jet.ring import Element, Generator
+from bridge.algebra.maps import substituted
+from bridge.algebra.ring import Element, Generator
 from bridge.laws.kernel import Elimination, Row
 
+# Each case costs an elimination. Those beyond this many are reported as unfinished.
 _BRANCHES = 400
 
 
@@ -42,13 +42,14 @@ class Branch:
         )
 
     @property
-    def conditions(self) -> list[Any]:
+    def conditions(self) -> list[sp.Rel]:
         found = [sp.Eq(g.expr, g.ring.write_concisely(value)) for g, value in self.values.items()]
         if self.modulus is not None:
             found.append(sp.Eq(self.modulus.ring.write(self.modulus), 0))
         return sorted(found, key=str) + [sp.Ne(d.ring.write(d), 0) for d in self.denominators]
 
     def normal(self, f: Element) -> Element:
+        """``f`` reduced by the further equation."""
         return f if self.modulus is None else f.ring.reduced(f.poly % self.modulus.poly)
 
     def vanishes(self, f: Element) -> bool:
@@ -59,13 +60,17 @@ class Branch:
         return dict(zip(row, over_common_denominator(entries)[0]))
 
     def lies_in(self, other: Branch) -> bool:
+        """Whether this case is a special case of ``other``."""
         return all(map(self.vanishes, other.equations)) and not any(
             map(self.vanishes, other.denominators)
         )
 
 
 class Brancher:
-    """``unfinished`` collects the conditions that could not be followed up."""
+    """Solves a linear system case by case in its parameters, splitting where a pivot vanishes.
+
+    ``unfinished`` collects the conditions that could not be followed up.
+    """
 
     def __init__(self, parameters: Sequence[Generator], nonzero: Sequence[Element]) -> None:
         self._parameters, self._nonzero = parameters, nonzero

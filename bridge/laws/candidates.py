@@ -10,13 +10,14 @@ from fractions import Fraction
 from itertools import combinations_with_replacement, product
 
 from bridge import limits
+from bridge.algebra.ring import Element
 from bridge.errors import LimitError, UnsupportedError
-from bridge.inversion.normal_form import Factors, is_reducible, ordered, simplicity
-from bridge.jet.ring import Element
+from bridge.inversion.split.normal_form import Factors, is_reducible, ordered, simplicity
 from bridge.jet.space import Coordinate
 from bridge.laws.evolution import Evolution
 from bridge.laws.scaling import Scaling
 
+# Most monomials are exact up to lower ones, so more may be listed than can be kept.
 _ENUMERATED = 15 * limits.CANDIDATES
 
 

@@ -11,8 +11,8 @@ from collections.abc import Collection, Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from bridge.algebra.zero.bounds import is_declared_complex
 from bridge.errors import UnsupportedError
-from bridge.jet.bounds import is_declared_complex
 
 _NOT_ANALYTIC = (sp.Abs, sp.sign, sp.conjugate, sp.re, sp.im)
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
+from bridge.algebra.fractions import cancel, inverse
+from bridge.algebra.maps import ChainRule, substituted
+from bridge.algebra.ring import Atom, Element, Generator
+from bridge.convert.ring import ProblemRing
 from bridge.errors import UnsupportedError
-from bridge.jet.fractions import cancel, inverse
-from bridge.jet.leaves import Atom, JetLeaf
-from bridge.jet.maps import ChainRule, substituted
-from bridge.jet.ring import Element, Generator
+from bridge.jet.leaves import JetLeaf
+from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Coordinate, Unknown, arguments_of
 from bridge.notation.printers import brief
 
@@ -22,7 +25,7 @@ class Evolution:
     """``u_t = rates[u]``. Calling it gives ``D_t`` of an element."""
 
     def __init__(self, rates: Mapping[Unknown, Element], time: Atom) -> None:
-        self.rates, self.time, self.ring = dict(rates), time, time.ring
+        self.rates, self.time, self.ring = dict(rates), time, cast(ProblemRing, time.ring)
         self._rule = ChainRule(self._rate)
 
     def __call__(self, f: Element) -> Element:
@@ -66,7 +69,7 @@ class Evolution:
 
 def solved(equations: Sequence[Element]) -> Evolution:
     """Solve ``equations = 0`` for the first time derivatives."""
-    ring = equations[0].ring
+    ring = ring_of(equations[0])
     jet = ring.jet
     rates = [z for e in equations for z in ring.leaves(e) if z.coordinate.unknown.further]
     rates = list(dict.fromkeys(rates))

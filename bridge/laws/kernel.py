@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from functools import reduce
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
-from bridge.jet.fractions import numeric_content
-from bridge.jet.linear import components
-from bridge.jet.ring import Element
+from bridge.algebra.fractions import numeric_content
+from bridge.algebra.linear import components
+from bridge.algebra.ring import Element
 
 Row = dict[int, Element]
 
@@ -45,13 +45,13 @@ def blocks(rows: Sequence[Row], count: int) -> list[tuple[list[int], list[Row]]]
 def rational_null_space(rows: Sequence[Row], columns: Sequence[int], one: Element) -> list[Row]:
     """One vector for each column that depends on the columns before it."""
     width, place = len(columns), {j: i for i, j in enumerate(columns)}
-    basis: list[list[object]] = []
+    basis: list[list[fmpq]] = []
     # There are many more rows than columns, so they go to FLINT a few at a time.
     for start in range(0, len(rows), width + 50):
         for row in rows[start : start + width + 50]:
-            basis.append([0] * width)
+            basis.append([fmpq(0)] * width)
             for j, entry in row.items():
-                basis[-1][place[j]] = entry.constant
+                basis[-1][place[j]] = entry.poly.leading_coefficient()
         echelon, rank = fmpq_mat(basis).rref()
         if rank == width:
             return []
@@ -90,7 +90,7 @@ class Elimination:
             self._pivot(i, -j)
         return [*self.pivots.values(), *self.pending]
 
-    def complete(self, last_column_first: bool = False) -> dict[int, Row]:
+    def complete(self, *, last_column_first: bool = False) -> dict[int, Row]:
         if not last_column_first:
             self.by_numbers()
         while self.pending:

@@ -6,7 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+import sympy as sp
+
+from bridge.inversion.derivation import Components
 from bridge.jet.space import Jet
+from bridge.literals import Proof
 from bridge.notation.printers import render
 
 
@@ -18,10 +22,10 @@ class Law:
     ``reference`` is true if the reference check confirmed the law.
     """
 
-    density: Any
-    flux: Any
-    conditions: tuple[Any, ...]
-    check: str
+    density: sp.Expr
+    flux: Components
+    conditions: tuple[sp.Rel, ...]
+    check: Proof
     _jet: Jet = field(repr=False, compare=False)
     reference: bool = False
 
@@ -37,11 +41,11 @@ class Law:
     def __str__(self) -> str:
         return self._format("text")
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:  # noqa: FBT001
         printer.text(str(self))
 
     def _latex(self) -> str:
-        def show(e: Any) -> str:
+        def show(e: sp.Expr) -> str:
             return render(e, self._jet, "latex")
 
         variables = self._jet.variables

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq
 
+from bridge.algebra.fractions import Inverse
+from bridge.algebra.kernels.powers import Power
+from bridge.algebra.linear import Echelon, Vector, add_multiple
+from bridge.algebra.ring import Element, Generator
 from bridge.errors import UnsupportedError
-from bridge.jet.fractions import Inverse
 from bridge.jet.leaves import JetLeaf
-from bridge.jet.linear import Echelon, Vector, add_multiple
-from bridge.jet.powers import Power
-from bridge.jet.ring import Element, Generator
 from bridge.jet.space import Coordinate
 from bridge.laws.evolution import Evolution
 
@@ -34,7 +33,7 @@ class Scaling:
         return sum(orders, self.weights[coordinate.unknown.name])
 
 
-def scaling_of(evolution: Evolution, chosen: Mapping[str, Any]) -> Scaling:
+def scaling_of(evolution: Evolution, chosen: Mapping[str, Fraction]) -> Scaling:
     """``D_x`` has weight 1, or on a lattice ``D_t``. Weights left free are equal, or else 1."""
     jet, time = evolution.ring.jet, evolution.time.expr.name
     axes = () if jet.discrete else tuple(x.name for x in jet.variables)

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
 
 import sympy as sp
 
+from bridge.algebra.fractions import Inverse, cancel, over_common_denominator
+from bridge.algebra.kernels import trigonometry
+from bridge.algebra.linear import Echelon
+from bridge.algebra.maps import replaced, substituted
+from bridge.algebra.ring import Atom, Element, Monomial
 from bridge.calculus.operators import calculus_of, euler_expressions
 from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, VerificationError
-from bridge.inversion import splitting
+from bridge.integration.workspace import Workspace
 from bridge.inversion.derivation import conditions_of, unwrapped
 from bridge.inversion.invert import invert
+from bridge.inversion.split import splitting
 from bridge.inversion.tidy import tidy
-from bridge.inversion.workspace import Workspace
-from bridge.jet import trigonometry
-from bridge.jet.fractions import Inverse, cancel, over_common_denominator
-from bridge.jet.leaves import Atom
-from bridge.jet.linear import Echelon
-from bridge.jet.maps import replaced, substituted
-from bridge.jet.ring import Element, Terms
-from bridge.jet.space import Jet
+from bridge.jet.polynomial import ring_of
+from bridge.jet.space import Jet, Unknown
 from bridge.laws import kernel
 from bridge.laws.branches import Branch, Brancher
 from bridge.laws.candidates import refuse_if_many
@@ -31,8 +30,10 @@ from bridge.laws.law import Law
 from bridge.notation.printers import brief
 from bridge.progress import progress
 
-_ENTRIES = 4_000_000
-_SAMPLES = 6
+# A larger matrix takes minutes. Its size is estimated from a few candidates, if they are many.
+_ENTRIES, _SAMPLES, _LEAST_STRIDE = 4_000_000, 6, 10
+# More notes than this would bury the laws.
+_MOST_NOTES = 10
 
 
 def search(
@@ -65,12 +66,14 @@ def search(
     for equations in {tuple(e): None for e in brancher.unfinished}:
         where = " and ".join(f"{brief(ring.write(e), ring.jet)} = 0" for e in equations)
         notes.append(f"the branching was not finished: there may be more laws where {where}")
-    return laws, notes[:10] + [f"and {len(notes) - 10} more such cases"] * (len(notes) > 10)
+    if (more := len(notes) - _MOST_NOTES) > 0:
+        notes[_MOST_NOTES:] = [f"and {more} more such cases"]
+    return laws, notes
 
 
 def _refuse_if_slow(evolution: Evolution, candidates: Sequence[Element]) -> None:
     calculus, step = calculus_of(evolution.ring), len(candidates) // _SAMPLES
-    if step > 10:
+    if step > _LEAST_STRIDE:
         sample = [euler_expressions(calculus, evolution(c)) for c in candidates[step // 2 :: step]]
         size = step * sum(len(e) for euler in sample for e in euler.values())
         refuse_if_many(
@@ -78,9 +81,9 @@ def _refuse_if_slow(evolution: Evolution, candidates: Sequence[Element]) -> None
         )
 
 
-def _euler_vectors(elements: Sequence[Element], label: str) -> list[dict[Any, Element]]:
+def _euler_vectors(elements: Sequence[Element], label: str) -> list[dict[Unknown, Element]]:
     """The Euler expressions of each element, in a normal form that all of them share."""
-    vectors = [euler_expressions(calculus_of(f.ring), f) for f in progress(elements, label)]
+    vectors = [euler_expressions(calculus_of(ring_of(f)), f) for f in progress(elements, label)]
     for unknown in {u for vector in vectors for u in vector}:
         holders = [vector for vector in vectors if unknown in vector]
         values = [vector[unknown] for vector in holders]
@@ -111,13 +114,14 @@ def _independent(evolution: Evolution, candidates: Sequence[Element]) -> list[El
 
 
 def _matrix(evolution: Evolution, candidates: Sequence[Element]) -> list[kernel.Row]:
+    """``L(D_t c)`` for each candidate ``c`` as a column, with a row for each monomial."""
     ring = evolution.ring
-    rows: dict[Any, kernel.Row] = {}
-    numbers: dict[Any, Element] = {}
+    rows: dict[Hashable, kernel.Row] = {}
+    numbers: dict[Hashable, Element] = {}
     for j, euler in enumerate(_euler_vectors(list(map(evolution, candidates)), "Euler operator")):
         for unknown, e in euler.items():
             if all(map(evolution.varies, e.generators)):
-                terms: Terms = {}
+                terms: dict[Monomial, Element] = {}
                 for m, c in e.terms().items():
                     terms[m] = numbers.get(key := (c.p, c.q)) or numbers.setdefault(
                         key, ring.number(c)
@@ -130,6 +134,7 @@ def _matrix(evolution: Evolution, candidates: Sequence[Element]) -> list[kernel.
 
 
 def _brancher(evolution: Evolution, candidates: Sequence[Element]) -> tuple[Brancher, list[str]]:
+    """A `Brancher` for the parameters that occur polynomially, and a note on each of the others."""
     used = frozenset().union(*(f.below for f in [*evolution.rates.values(), *candidates]))
     symbols = [
         g for g in used if isinstance(g, Atom) and g.expr.is_Symbol and not evolution.varies(g)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpz
@@ -16,36 +16,39 @@ from bridge.notation.layout import is_ambiguous_slot
 from bridge.notation.names import Names, Spelling, function_of
 from bridge.notation.tree import Node, Source
 
+Parsed: TypeAlias = "sp.Expr | sp.Eq | tuple[Parsed, ...]"
+
+# In terms. SymPy takes longer to sort a longer sum than the ring takes to solve it.
 _LONG_SUM = 200
 
 
 class Builder:
     """With ``raw``, a long sum is not sorted or collected: the ring will do that faster."""
 
-    def __init__(self, source: Source, names: Names, raw: bool = False) -> None:
+    def __init__(self, source: Source, names: Names, *, raw: bool = False) -> None:
         self._source, self._names, self._raw = source, names, raw
-        self._known: dict[Any, Any] = {}
-        self._by_node: dict[int, tuple[Any, Node]] = {}
+        self._known: dict[Hashable, sp.Expr] = {}
+        self._by_node: dict[int, tuple[sp.Expr, Node]] = {}
         self._depth = 0
 
-    def whole(self) -> Any:
+    def whole(self) -> Parsed:
         """An expression, an equation, or a tuple of those."""
         return self._item(self._source.tree)
 
-    def _item(self, node: Node) -> Any:
+    def _item(self, node: Node) -> Parsed:
         if node.kind == "group" and (len(node.children) > 1 or node.children[0].kind == "equation"):
             return tuple(map(self._item, node.children))
         if node.kind == "equation":
             return sp.Eq(*map(self.value, node.children), evaluate=False)
         return self.value(node)
 
-    def value(self, node: Node) -> Any:
+    def value(self, node: Node) -> sp.Expr:
         if id(node) not in self._by_node:
             # The node is kept too, so that its id stays its own.
             self._by_node[id(node)] = self._value(node), node
         return self._by_node[id(node)][0]
 
-    def _value(self, node: Node) -> Any:
+    def _value(self, node: Node) -> sp.Expr:
         key = _key(node)
         if (found := self._known.get(key)) is not None:
             return found
@@ -64,15 +67,15 @@ class Builder:
             self._known[key] = found
         return found
 
-    def _equation(self, node: Node) -> Any:
+    def _equation(self, node: Node) -> sp.Expr:
         raise self._source.error(node, "an equation cannot stand inside an expression")
 
-    def _group(self, node: Node) -> Any:
+    def _group(self, node: Node) -> sp.Expr:
         if len(node.children) > 1:
             raise self._source.error(node, "a list cannot stand inside an expression")
         return self.value(node.children[0])
 
-    def _number(self, node: Node) -> Any:
+    def _number(self, node: Node) -> sp.Expr:
         mantissa, *power = re.split("[eEb]", node.text)
         whole, _, decimals = mantissa.partition(".")
         exponent = int(power[0][:20]) if power else 0
@@ -82,11 +85,11 @@ class Builder:
         digits = int(fmpz((whole + decimals).lstrip("+")))
         return sp.Integer(digits) * sp.Integer(10) ** (exponent - len(decimals))
 
-    def _signed(self, node: Node) -> Any:
+    def _signed(self, node: Node) -> sp.Expr:
         value = self.value(node.children[0])
         return -value if node.text == "-" else value
 
-    def _sum(self, node: Node) -> Any:
+    def _sum(self, node: Node) -> sp.Expr:
         if not (self._raw and len(node.children) > _LONG_SUM and self._depth == 1):
             pairs = zip(node.text, map(self.value, node.children))
             return sp.Add(*(-term if sign == "-" else term for sign, term in pairs))
@@ -94,16 +97,16 @@ class Builder:
         for sign, child in zip(node.text, node.children):
             factors = self._factors(child) if child.kind == "product" else [self.value(child)]
             factors += [sp.S.NegativeOne] * (sign == "-")
-            terms.append(sp.Mul._from_args(factors, True))
-        return sp.Add._from_args(terms, True)
+            terms.append(sp.Mul._from_args(factors, is_commutative=True))
+        return sp.Add._from_args(terms, is_commutative=True)
 
-    def _product(self, node: Node) -> Any:
+    def _product(self, node: Node) -> sp.Expr:
         factors = self._factors(node)
         size = sum(guarded.bits(f) for f in factors if f.is_Rational)
         limits.require("a number's size in bits", size, 2 * limits.NUMBER_BITS)
         return sp.Mul(*factors)
 
-    def _factors(self, node: Node) -> list[Any]:
+    def _factors(self, node: Node) -> list[sp.Expr]:
         pairs = list(zip(node.text, node.children))
         if "/" in node.text:
             self._refuse_leibniz(pairs)
@@ -130,7 +133,7 @@ class Builder:
                         advice = f"write {top.text[1:]}_{name[1:]}, or rename the parameters"
                         raise self._source.two_ways(top, "a derivative", "a quotient", advice)
 
-    def _power(self, node: Node) -> Any:
+    def _power(self, node: Node) -> sp.Expr:
         base, exponent = node.children
         if base.kind == "name" and base.text in ("e", "E") and not self._is_taken(base.text):
             if base.text in self._source.unraised:
@@ -144,13 +147,13 @@ class Builder:
     def _is_taken(self, name: str) -> bool:
         return name in self._names.functions or self._names.is_variable(name)
 
-    def _primed(self, node: Node) -> Any:
+    def _primed(self, node: Node) -> sp.Expr:
         variable = self._prime_variable(node)
         return self._differentiated(
             node, self.value(node.children[0]), [(variable, len(node.text))]
         )
 
-    def _prime_variable(self, node: Node) -> Any:
+    def _prime_variable(self, node: Node) -> sp.Symbol:
         names = self._names
         if len(names.variables) > 1:
             first, second = (f"a derivative in {x}" for x in names.variables[:2])
@@ -159,7 +162,7 @@ class Builder:
             )
         return names.symbol("t" if names.discrete else names.variables[0])
 
-    def _name(self, node: Node) -> Any:
+    def _name(self, node: Node) -> sp.Expr:
         names, spelling = self._names, self._names.spelling(node)
         if node.text in vocabulary.CONSTANTS:
             return vocabulary.CONSTANTS[node.text]
@@ -172,7 +175,9 @@ class Builder:
             return names.symbol(spelling.base)
         return self._unknown(node, spelling, self._usual_arguments(node, spelling, spelling.shift))
 
-    def _usual_arguments(self, node: Node, spelling: Spelling, shift: Any) -> list[Any]:
+    def _usual_arguments(
+        self, node: Node, spelling: Spelling, shift: int | sp.Expr | None
+    ) -> list[sp.Expr]:
         names = self._names
         if shift is not None and not names.discrete:
             advice = f"for a lattice use `homotopy sum`, or bridge.Lattice({names.lattice})"
@@ -180,18 +185,20 @@ class Builder:
         signature = names.signature(spelling.base)
         return [names.symbol(x) + (shift or 0 if x == names.lattice else 0) for x in signature]
 
-    def _head(self, name: str, args: Sequence[Any]) -> Any:
+    def _head(self, name: str, args: Sequence[sp.Expr]) -> sp.Expr:
         head = self._names.heads.get(name) or sp.Function(name)
         return head[tuple(args)] if isinstance(head, sp.IndexedBase) else head(*args)
 
-    def _unknown(self, node: Node, spelling: Spelling, args: Sequence[Any]) -> Any:
+    def _unknown(self, node: Node, spelling: Spelling, args: Sequence[sp.Expr]) -> sp.Expr:
         counts = [(self._names.symbol(x), k) for x, k in spelling.orders]
         if spelling.primes:
             alone = len(args) == 1 and not self._names.discrete
             counts.append((args[0] if alone else self._prime_variable(node), spelling.primes))
         return self._differentiated(node, self._head(spelling.base, args), counts)
 
-    def _differentiated(self, node: Node, value: Any, counts: list[tuple[Any, int]]) -> Any:
+    def _differentiated(
+        self, node: Node, value: sp.Expr, counts: list[tuple[sp.Expr, int]]
+    ) -> sp.Expr:
         limits.require("the order of a derivative", sum(k for _, k in counts), limits.ORDER)
         for variable, _ in counts:
             if not value.has(variable):
@@ -200,24 +207,24 @@ class Builder:
         counts = sp.Derivative._sort_variable_count([pair for pair in counts if pair[1]])
         return sp.Derivative(value, *counts) if counts else value
 
-    def _index(self, node: Node) -> Any:
+    def _index(self, node: Node) -> sp.Expr:
         if node.text in vocabulary.ELEMENTARY or any(n.kind == "name" for n in node.walk()):
             return self._call(node)
         return sp.IndexedBase(self._names.spelling(node).base)[
             tuple(map(self.value, node.children))
         ]
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: Node) -> sp.Expr:
         names, spelling, name = self._names, self._names.spelling(node), node.text.lstrip("'")
         if name in vocabulary.OPERATORS:
             return self._operator(node, name)
         if not names.is_special(node) and spelling.base not in vocabulary.ELEMENTARY:
             self._refuse_foreign(node, name)
         args = [self.value(child) for child in node.children]
-        if names.is_special(node):
-            if function_of(node) is sp.sqrt:
+        if names.is_special(node) and (function := function_of(node)):
+            if function is sp.sqrt:
                 return guarded.power(args[0], sp.S.Half)
-            return guarded.apply(function_of(node), *args)
+            return guarded.apply(function, *args)
         if spelling.base in vocabulary.ELEMENTARY and not name.startswith("user_"):
             raise self._source.error(node, f"{spelling.base} takes one argument, and no mark")
         if name.endswith("_") and not name.startswith("user_"):
@@ -271,7 +278,7 @@ class Builder:
             if part.kind in ("name", "call", "index")
         )
 
-    def _applied_unknown(self, node: Node, spelling: Spelling, args: list[Any]) -> Any:
+    def _applied_unknown(self, node: Node, spelling: Spelling, args: list[sp.Expr]) -> sp.Expr:
         names = self._names
         offset, variable = args[0].as_coeff_Add()
         if spelling.shift is not None and [str(a) for a in args] == ["t"]:  # u_{n+1}(t)
@@ -284,7 +291,7 @@ class Builder:
             raise self._source.two_ways(node, "a shift", f"{node.text}*(...), a product", advice)
         return self._unknown(node, spelling, args)
 
-    def _operator(self, node: Node, name: str) -> Any:
+    def _operator(self, node: Node, name: str) -> sp.Expr:
         operand = self.value(node.children[0])
         rest = [self._item(child) for child in node.children[1:]]
         if not rest:
@@ -298,7 +305,7 @@ class Builder:
                 )
             return self._differentiated(node, operand, counts)
         if name in vocabulary.SUBSTITUTIONS:
-            equations = rest[0] if isinstance(rest[0], tuple) else rest[:1]
+            equations: Sequence[sp.Eq] = rest[0] if isinstance(rest[0], tuple) else rest[:1]
             if all(isinstance(e, sp.Eq) for e in equations):
                 rest = [[e.lhs for e in equations], [e.rhs for e in equations]]
             return sp.Subs(operand, *rest)
@@ -307,15 +314,15 @@ class Builder:
         kind = sp.Sum if name in vocabulary.SUMS else sp.Integral
         return kind(operand, *(self._range(node, name, limit) for limit in ranges))
 
-    def _range(self, node: Node, name: str, limit: Any) -> tuple[Any, ...]:
+    def _range(self, node: Node, name: str, limit: Parsed) -> tuple[sp.Expr, ...]:
         variable, *ends = limit if isinstance(limit, tuple) else (limit,)
         if not all(isinstance(e, sp.Expr) for e in (variable, *ends)) or not variable._diff_wrt:
             raise self._source.error(node, f"{name} takes one variable, and its limits")
         infinities = {sp.Symbol(word): value for word, value in vocabulary.INFINITIES.items()}
         return variable, *(end.xreplace(infinities) for end in ends)
 
-    def _counts(self, node: Node, items: list[Any]) -> list[tuple[Any, int]]:
-        counts: list[tuple[Any, int]] = []
+    def _counts(self, node: Node, items: list[Parsed]) -> list[tuple[sp.Expr, int]]:
+        counts: list[tuple[sp.Expr, int]] = []
         for item in (e for part in items for e in (part if isinstance(part, tuple) else [part])):
             if counts and isinstance(item, sp.Integer) and item >= 0:
                 counts[-1] = counts[-1][0], int(item)
@@ -326,7 +333,7 @@ class Builder:
         return counts
 
 
-def _key(node: Node, depth: int = 3) -> Any:
+def _key(node: Node, depth: int = 3) -> Hashable:
     """A key for the small nodes that recur in a long expression, or ``None``."""
     if not node.children:
         return node.text
@@ -336,6 +343,6 @@ def _key(node: Node, depth: int = 3) -> Any:
     return None if None in keys else (node.kind, node.text, *keys)
 
 
-def _is_infinite(value: Any) -> bool:
+def _is_infinite(value: sp.Expr) -> bool:
     first = value.args[0] if value.is_Mul else value
     return first is sp.zoo or first is sp.nan or first is sp.oo or first is sp.S.NegativeInfinity

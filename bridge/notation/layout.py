@@ -16,25 +16,25 @@ class Marked:
     """An unknown, with its derivative orders and, on a lattice, its position."""
 
     name: str
-    orders: tuple[tuple[Any, int], ...]
-    position: Any
+    orders: tuple[tuple[sp.Symbol, int], ...]
+    position: sp.Expr | None
 
 
 class Layout:
     def __init__(self, jet: Jet) -> None:
         self.jet = jet
-        self._keys: dict[Any, Any] = {}
+        self._keys: dict[sp.Expr, tuple[Any, ...]] = {}
         # Only their arguments tell u(m, n) from u(m + 1, n).
         self._shared_names = {u.name for u in jet.unknowns if u.serial}
 
-    def marked(self, e: Any) -> Marked | None:
+    def marked(self, e: sp.Expr) -> Marked | None:
         base = e.expr if e.is_Derivative else e
         if not isinstance(base, AppliedUndef | sp.Indexed):
             return None
         if name_of(base) in self._shared_names:
             return None
         variables, arguments = self.jet.variables, arguments_of(base)
-        position: Any = next((a for a in arguments if a.has(*variables)), None)
+        position: sp.Expr = next((a for a in arguments if a.has(*variables)), None)
         plain = [
             a.as_coeff_Add()[1] if self.jet.discrete and a is position else a for a in arguments
         ]
@@ -49,7 +49,7 @@ class Layout:
         orders = sorted(((x, int(k)) for x, k in counts), key=lambda pair: plain.index(pair[0]))
         return Marked(name_of(base), tuple(orders), position if self.jet.discrete else None)
 
-    def key(self, base: Any) -> tuple[Any, ...]:
+    def key(self, base: sp.Expr) -> tuple[Any, ...]:
         """Numbers, parameters, variables, unknowns by order, brackets, and then functions."""
         if base not in self._keys:
             if marked := self.marked(base):
@@ -66,7 +66,7 @@ class Layout:
             self._keys[base] = key
         return self._keys[base]
 
-    def fraction(self, term: Any) -> tuple[Any, list[Any], list[Any]]:
+    def fraction(self, term: sp.Expr) -> tuple[sp.Rational, list[sp.Expr], list[sp.Expr]]:
         """The number of a term, and its factors above and below the line, in order."""
         number, above, below = sp.S.One, [], []
         for factor in term.args if term.is_Mul else (term,):
@@ -81,7 +81,7 @@ class Layout:
             factors.sort(key=lambda f: self.key(f.base if f.is_Pow else f))
         return number, above, below
 
-    def terms(self, e: Any) -> list[Any]:
+    def terms(self, e: sp.Expr) -> list[sp.Expr]:
         """Lexicographic in the factors that vary, high powers first, constants last."""
         factors = {f for term in e.args for f in sp.Mul.make_args(term) if not f.is_Rational}
         bases = {f: f.base if f.is_Pow else f for f in factors}
@@ -93,7 +93,7 @@ class Layout:
         }
         last = (len(rank), 0.0)
 
-        def key(term: Any) -> list[tuple[int, float]]:
+        def key(term: sp.Expr) -> list[tuple[int, float]]:
             return [*sorted(weight[f] for f in sp.Mul.make_args(term) if not f.is_Rational), last]
 
         terms = sorted(e.args, key=key)
@@ -102,7 +102,7 @@ class Layout:
         return terms
 
 
-def with_primes(e: Any) -> tuple[str, str, Any] | None:
+def with_primes(e: sp.Expr) -> tuple[str, str, sp.Expr] | None:
     """The name, the primes and the argument of a derivative such as ``g''(u*v)``."""
     at = e.point if isinstance(e, sp.Subs) else None
     slope = e.expr if at else e

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from bridge import limits
+from bridge.algebra.kernels.arbitrary import Head
 from bridge.engines.maxima.names import unescape
 from bridge.jet.space import USUAL_UNKNOWNS, arguments_of, name_of
 from bridge.notation.tree import Node, Source
@@ -22,6 +23,9 @@ from bridge.notation.vocabulary import (
     SPECIAL,
     USUAL_VARIABLES,
 )
+
+# An object of the caller's, whose names the text may use.
+Example: TypeAlias = sp.Basic | UndefinedFunction
 
 _SUBSCRIPT = re.compile(r"(.*[^_])_(?:\{([^{}]*)\}|([^_{}]+))")
 
@@ -44,7 +48,7 @@ def spell(text: str, variables: Collection[str], lattice: str) -> Spelling:
     base = text.strip("'")
     primes = len(text) - len(text.rstrip("'"))
     for applied in (False, True):
-        if (original := unescape(base, applied)) != base:
+        if (original := unescape(base, applied=applied)) != base:
             return Spelling(original, primes=primes)
     letters = "|".join(sorted({*variables, *USUAL_VARIABLES} - {lattice}, key=len, reverse=True))
     orders: list[tuple[str, int]] = []
@@ -72,7 +76,7 @@ def _whole(digits: str, what: str, limit: int) -> int:
     return int(digits[:30])
 
 
-def function_of(node: Node) -> Any:
+def function_of(node: Node) -> type[sp.Function] | None:
     """The SymPy function that a call names, or ``None``."""
     name = node.text.lstrip("'")
     count = len(node.children)
@@ -88,17 +92,18 @@ class Names:
     def __init__(
         self,
         sources: Sequence[Source],
-        variables: Sequence[Any],
+        variables: Sequence[sp.Symbol],
+        *,
         discrete: bool,
         unknowns: Collection[str] | None,
-        examples: Sequence[Any],
+        examples: Sequence[Example],
     ) -> None:
         self.variables = [str(x.name) for x in variables]
         self.discrete = discrete
         self.lattice = self.variables[0] if discrete else "n" if "n" not in self.variables else "_"
         self._listed = unknowns
-        self._symbols: dict[str, Any] = {}
-        self.heads: dict[str, Any] = {}
+        self._symbols: dict[str, sp.Symbol] = {}
+        self.heads: dict[str, Head] = {}
         self._signatures: dict[str, tuple[str, ...]] = {}
         self._further: dict[str, None] = {}
         self._spellings: dict[str, Spelling] = {}
@@ -119,7 +124,7 @@ class Names:
             self._spellings[node.text] = spell(node.text, self.variables, self.lattice)
         return self._spellings[node.text]
 
-    def symbol(self, name: str) -> Any:
+    def symbol(self, name: str) -> sp.Symbol:
         return self._symbols.get(name) or sp.Symbol(name)
 
     def signature(self, name: str) -> tuple[str, ...]:
@@ -143,7 +148,7 @@ class Names:
         taken = name in self._marked or self.is_declared(name)
         return bool(function_of(node)) and (name in ELEMENTARY or not taken)
 
-    def _learn(self, example: Any) -> None:
+    def _learn(self, example: Example) -> None:
         if not isinstance(example, sp.Basic):
             self.heads[example.__name__] = example
             return

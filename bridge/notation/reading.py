@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from typing import Any
+
+import sympy as sp
 
 from bridge.jet.space import USUAL_UNKNOWNS
-from bridge.notation.builder import Builder
-from bridge.notation.names import Names, function_of, spell
+from bridge.notation.builder import Builder, Parsed
+from bridge.notation.names import Example, Names, function_of, spell
 from bridge.notation.tree import Node, Source
 from bridge.notation.vocabulary import DERIVATIVES, GREEK, OPERATORS, USUAL_VARIABLES
 
@@ -17,15 +18,16 @@ _NAMED = ("name", "call", "index")
 
 def read_texts(
     texts: Sequence[str],
-    variables: Sequence[Any],
+    variables: Sequence[sp.Symbol],
+    *,
     discrete: bool,
     unknowns: Collection[str] | None = None,
-    examples: Sequence[Any] = (),
+    examples: Sequence[Example] = (),
     raw: bool = False,
-) -> list[Any]:
+) -> list[Parsed]:
     sources = list(map(_source, texts))
-    names = Names(sources, variables, discrete, unknowns, examples)
-    return [Builder(source, names, raw).whole() for source in sources]
+    names = Names(sources, variables, discrete=discrete, unknowns=unknowns, examples=examples)
+    return [Builder(source, names, raw=raw).whole() for source in sources]
 
 
 def _source(text: str) -> Source:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import count
-from typing import Any
 
 import sympy as sp
 from flint import fmpz
@@ -18,17 +17,17 @@ from bridge.notation.vocabulary import USUAL_VARIABLES
 class SympyPrinter(StrPrinter):
     power = "**"
 
-    def __init__(self, jet: Jet, whole: Any) -> None:
+    def __init__(self, jet: Jet, whole: sp.Basic) -> None:
         super().__init__()
         self.layout, self._whole = Layout(jet), whole
-        self._factors: dict[Any, str] = {}
-        self._dummies: dict[Any, str] = {}
+        self._factors: dict[sp.Expr, str] = {}
+        self._dummies: dict[sp.Dummy, str] = {}
 
-    def _print_Add(self, e: Any, order: Any = None) -> str:
+    def _print_Add(self, e: sp.Add, order: str | None = None) -> str:
         first, *others = map(self._print_Mul, self.layout.terms(e))
         return first + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in others)
 
-    def _print_Mul(self, e: Any) -> str:
+    def _print_Mul(self, e: sp.Expr) -> str:
         number, above, below = self.layout.fraction(e)
         top, bottom = list(map(self._factor, above)), list(map(self._factor, below))
         if abs(number.p) != 1 or not top:
@@ -42,13 +41,13 @@ class SympyPrinter(StrPrinter):
 
     _print_Rational = _print_Integer = _print_Mul
 
-    def _factor(self, e: Any) -> str:
+    def _factor(self, e: sp.Expr) -> str:
         if e not in self._factors:
             text = self._print(e)
             self._factors[e] = f"({text})" if e.is_Add or e.is_Mul or text[0] == "-" else text
         return self._factors[e]
 
-    def _print_Pow(self, e: Any, rational: bool = False) -> str:
+    def _print_Pow(self, e: sp.Expr, rational: bool = False) -> str:  # noqa: FBT001, FBT002
         if e.exp.is_Rational and e.exp.p < 0:
             return self._print_Mul(e)
         if e.exp is sp.S.Half:
@@ -57,18 +56,18 @@ class SympyPrinter(StrPrinter):
         # Without brackets, these two would read back as the exponential function.
         return (f"({base})" if base in ("e", "E") else base) + self.power + self._operand(e.exp)
 
-    def _operand(self, e: Any) -> str:
+    def _operand(self, e: sp.Expr) -> str:
         text = self._print(e)
         compound = e.is_Add or e.is_Mul or e.is_Pow or (e.is_Rational and e.q != 1)
         return f"({text})" if compound or text[0] == "-" else text
 
-    def _print_Exp1(self, e: Any) -> str:
+    def _print_Exp1(self, e: sp.Expr) -> str:
         return "exp(1)"
 
-    def _print_ImaginaryUnit(self, e: Any) -> str:
+    def _print_ImaginaryUnit(self, e: sp.Expr) -> str:
         return "sqrt(-1)"
 
-    def _print_Dummy(self, e: Any) -> str:
+    def _print_Dummy(self, e: sp.Expr) -> str:
         if e not in self._dummies:
             taken = {s.name for s in self._whole.atoms(sp.Symbol) if not s.is_Dummy}
             taken |= {f.func.__name__ for f in self._whole.atoms(AppliedUndef)}
@@ -76,7 +75,7 @@ class SympyPrinter(StrPrinter):
             self._dummies[e] = next(n for n in names if n not in {*taken, *self._dummies.values()})
         return self._dummies[e]
 
-    def _print_Relational(self, e: Any) -> str:
+    def _print_Relational(self, e: sp.Rel) -> str:
         operator = "=" if e.rel_op == "==" else e.rel_op
         return f"{self._print(e.lhs)} {operator} {self._print(e.rhs)}"
 
@@ -86,7 +85,7 @@ class TextPrinter(SympyPrinter):
 
     power = "^"
 
-    def __init__(self, jet: Jet, whole: Any, standalone: bool) -> None:
+    def __init__(self, jet: Jet, whole: sp.Basic, *, standalone: bool) -> None:
         super().__init__(jet, whole)
         self._standalone = standalone
         self._evident: set[str] | None = None
@@ -109,15 +108,15 @@ class TextPrinter(SympyPrinter):
             return f"{text}({self._print(marked.position)})"
         return text if self._is_evident(marked.name) else None
 
-    def _print_Function(self, e: Any) -> str:
+    def _print_Function(self, e: sp.Expr) -> str:
         marked = self.layout.marked(e)
         return (marked and self._marked(marked)) or super()._print_Function(e)
 
-    def _print_Indexed(self, e: Any) -> str:
+    def _print_Indexed(self, e: sp.Expr) -> str:
         marked = self.layout.marked(e)
         return (marked and self._marked(marked)) or f"{e.base}[{self.stringify(e.indices, ', ')}]"
 
-    def _print_Derivative(self, e: Any) -> str:
+    def _print_Derivative(self, e: sp.Expr) -> str:
         if (marked := self.layout.marked(e)) and (text := self._marked(marked)):
             return text
         if text := self._primed(e):
@@ -126,21 +125,21 @@ class TextPrinter(SympyPrinter):
         in_a_slot = any(is_ambiguous_slot(e.expr, variable) for variable in e.variables)
         return f"{'Derivative' if in_a_slot else 'diff'}({self.stringify([e.expr, *pairs], ', ')})"
 
-    def _print_Subs(self, e: Any) -> str:
+    def _print_Subs(self, e: sp.Expr) -> str:
         return self._primed(e) or super()._print_Subs(e)
 
-    def _primed(self, e: Any) -> str | None:
+    def _primed(self, e: sp.Expr) -> str | None:
         parts = with_primes(e)
         return parts and f"{parts[0]}{parts[1]}({self._print(parts[2])})"
 
-    def _print_ImaginaryUnit(self, e: Any) -> str:
+    def _print_ImaginaryUnit(self, e: sp.Expr) -> str:
         return "%i"
 
-    def _print_EulerGamma(self, e: Any) -> str:
+    def _print_EulerGamma(self, e: sp.Expr) -> str:
         return "%gamma"
 
-    def _print_GoldenRatio(self, e: Any) -> str:
+    def _print_GoldenRatio(self, e: sp.Expr) -> str:
         return "%phi"
 
-    def _print_Catalan(self, e: Any) -> str:
+    def _print_Catalan(self, e: sp.Expr) -> str:
         return "%catalan"

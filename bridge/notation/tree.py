@@ -23,6 +23,7 @@ _PLAIN = str.maketrans(
 )
 _SUPERSCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _SUBSCRIPTS = str.maketrans("₊₋₀₁₂₃₄₅₆₇₈₉ₓₜₙ", "+-0123456789xtn")
+# In characters. From here on, a plain sum is parsed factor by factor, which is faster.
 _LONG_TEXT = 2000
 _FACTOR = re.compile(
     r"\s*+([-+*/])?\s*+(-)?"

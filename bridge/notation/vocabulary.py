@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy as sp
 
+from bridge.algebra.kernels.functions import ACCEPTED
 from bridge.engines.maxima.functions import FUNCTIONS as IN_MAXIMA
-from bridge.jet.functions import ACCEPTED
 
-CONSTANTS: dict[str, Any] = {
+CONSTANTS: dict[str, sp.Expr] = {
     **{"%e": sp.E, "%pi": sp.pi, "%i": sp.I, "pi": sp.pi, "π": sp.pi},
     **{"%gamma": sp.EulerGamma, "%phi": sp.GoldenRatio, "%catalan": sp.Catalan},
 }
@@ -18,7 +16,7 @@ _CIRCULAR = ["sin", "cos", "tan", "cot", "sec", "csc"]
 _TRIGONOMETRIC = [name + suffix for name in _CIRCULAR for suffix in ("", "h")]
 
 # These are always functions, and may be written without brackets: ``cos u``.
-ELEMENTARY: dict[str, Any] = {
+ELEMENTARY: dict[str, type[sp.Function]] = {
     **{name: getattr(sp, name) for name in _TRIGONOMETRIC},
     **{
         prefix + name: getattr(sp, "a" + name) for name in _TRIGONOMETRIC for prefix in ("a", "arc")
@@ -30,7 +28,7 @@ ELEMENTARY: dict[str, Any] = {
 _USERS = {"delta", "zeta", "beta", "DiracDelta", "jn", "yn"}
 
 # These are functions only when applied, by name and number of arguments.
-SPECIAL: dict[tuple[str, int], Any] = {
+SPECIAL: dict[tuple[str, int], type[sp.Function]] = {
     key: function
     for (name, count), function in IN_MAXIMA.items()
     for key in ((name, count), (function.__name__, count))

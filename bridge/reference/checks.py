@@ -19,6 +19,7 @@ from bridge.reference.variation import change_of_total, euler_terms
 
 # Before it is said that there is no witness, the search is repeated with this many digits.
 _DEEP_DIGITS = 400
+# One variation may miss a kink, so several are tried.
 _FINITE_VARIATIONS = 12
 
 

@@ -20,7 +20,9 @@ Terms: TypeAlias = Callable[[Point], Sequence[Number]]
 _SLACK = 12
 # A difference is true if it keeps this many digits when the precision doubles.
 _STABLE_DIGITS = 6
+# Each costs more than all before it.
 _DOUBLINGS = 3
+# One value could agree by accident.
 _LEAST_TRIALS = 2
 # In elementary operations: about a quarter of a second, after which no further trial is begun.
 _WORK = 20_000

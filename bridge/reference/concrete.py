@@ -56,7 +56,7 @@ class Waves:
     """
 
     def __init__(
-        self, head: Head, arity: int, count: int, size: float, is_complex: bool, seed: str
+        self, head: Head, arity: int, count: int, size: float, *, is_complex: bool, seed: str
     ) -> None:
         chance, self._known = random.Random(seed), assumptions_of(head)
         self._sign = 1 if self._known.get("nonnegative") else -bool(self._known.get("nonpositive"))

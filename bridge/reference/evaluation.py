@@ -12,6 +12,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from bridge.reference.arithmetic import EXACT, Arithmetic, Number, Undefined
 from bridge.reference.concrete import APPLICATIONS, Bump, Functions, Request, parts_of
 
+# A longer sum, at each of some dozens of points, takes seconds.
 _LONGEST_SUM = 2000
 # The ends of integrals are anchored to a grid of this step, set off from the whole numbers.
 _GRID, _GRID_OFFSET = 2.0**-12, 0.618

@@ -20,14 +20,17 @@ from bridge.reference.arithmetic import EXACT, Number, Undefined
 from bridge.reference.concrete import APPLICATIONS, Bump, Request, assumptions_of
 from bridge.reference.trials import Survey, Trial
 
+# The sizes of the values in successive random trials, on both sides of 1.
 _SIZES = (1.5, 0.6, 3.0, 1.0, 8.0, 0.3)
 # One random point settles an identity between analytic functions; the second is a safeguard.
 _ANALYTIC_TRIALS = 2
 _BRANCHING_TRIALS = 8
+# Many random trials fall outside the domain. The aimed ones are bounded for the sake of time.
 _MOST_RANDOM_TRIALS = 60
 _MOST_AIMED_TRIALS = 24
 _FAR_TRIALS = 4
 _SMALL_WHOLE_NUMBERS = (0, 1, 2, -1)
+# An argument is of order one between these sizes, and is steered to these values.
 _ORDER_ONE = (0.02, 4.0)
 _TARGETS = (0.6, -0.6)
 # Where an argument is looked at, in search of a change of sign: from 2^-256 to 2^512, and minus.
@@ -36,6 +39,7 @@ _SCAN = sorted(
     for sign in (1, -1)
     for power in (-256, -64, -16, -4, -1, 0, 1, 2, 4, 8, 16, 32, 64, 128, 512)
 )
+# Enough to come down from the ends of the scan; and one quantity nearly always serves.
 _BISECTIONS = 600
 _KNOBS = 3
 _FALLING = (sp.binomial, sp.FallingFactorial)
@@ -60,7 +64,11 @@ def aimed_trials(survey: Survey, made: list[Trial]) -> Iterator[Trial]:
         for value in _SMALL_WHOLE_NUMBERS:
             if _allows(symbol, value):
                 yield replace(base, pinned={symbol: value})
-    aimed = (trial for e in _arguments(survey) for trial in _aimed_at(*e, base, made))
+    aimed = (
+        trial
+        for e, is_kink in _arguments(survey)
+        for trial in _aimed_at(e, is_kink=is_kink, base=base, made=made)
+    )
     yield from islice(aimed, _MOST_AIMED_TRIALS)
     if _arguments(survey) and survey.far > 10 * max(_SIZES):
         yield from (Trial(survey, seed, survey.far) for seed in range(_FAR_TRIALS))
@@ -117,7 +125,7 @@ def _value(e: sp.Expr, trial: Trial) -> Number | None:
         return None
 
 
-def _aimed_at(e: sp.Expr, is_kink: bool, base: Trial, made: list[Trial]) -> Iterator[Trial]:
+def _aimed_at(e: sp.Expr, *, is_kink: bool, base: Trial, made: list[Trial]) -> Iterator[Trial]:
     seen = [value for trial in made if (value := _value(e, trial)) is not None]
     seen = [value for value in seen if _ORDER_ONE[0] < abs(value) < _ORDER_ONE[1]]
     targets = [t for t in _TARGETS if not any(value * t > 0 for value in seen)]
@@ -128,7 +136,7 @@ def _aimed_at(e: sp.Expr, is_kink: bool, base: Trial, made: list[Trial]) -> Iter
         return
     for target in targets:
         for steer, is_whole in knobs:
-            root = _solve(lambda k: _value(e, steer(k)), target, is_whole)  # noqa: B023
+            root = _solve(lambda k: _value(e, steer(k)), target, is_whole=is_whole)  # noqa: B023
             if root is not None:
                 yield from map(steer, [root + k for k in (-1, 0, 1, 2)] if is_whole else [root])
                 break
@@ -169,7 +177,7 @@ def _bumped(base: Trial, request: Request, height: Fraction) -> Trial:
 
 
 def _solve(
-    function: Callable[[Fraction], Number | None], target: float, is_whole: bool
+    function: Callable[[Fraction], Number | None], target: float, *, is_whole: bool
 ) -> Fraction | None:
     """A place where ``function`` is near ``target``: a scan for a bracket, and then bisection."""
     places = [k for k in _SCAN if not is_whole or k.denominator == 1]

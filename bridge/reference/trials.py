@@ -26,6 +26,7 @@ from bridge.reference.evaluation import Point
 _GRAIN = 2**20
 # An identity that holds for all sums of 8 waves, and not for all functions, has degree 17 or more.
 _MOST_WAVES = 8
+# The usual precision, and the most that an evaluation can afford.
 _LEAST_DIGITS = 40
 MOST_DIGITS = 1500
 
@@ -130,7 +131,7 @@ class Trial:
         survey = self.survey
         is_complex = head in survey.calculus.complex or is_declared_complex(assumptions_of(head))
         seed = f"{self.seed}/{survey.label((head, arity))}"
-        return Waves(head, arity, survey.waves, self.size, is_complex, seed)
+        return Waves(head, arity, survey.waves, self.size, is_complex=is_complex, seed=seed)
 
     def _atom(self, point: Point, atom: sp.Expr) -> Number:
         if isinstance(atom, sp.Float):

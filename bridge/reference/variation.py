@@ -21,6 +21,8 @@ Orders = tuple[int, ...]
 _REACH = 6
 # The nodes for its integral, in one, two and more variables.
 _NODES = (150, 24, 10)
+# Under more numerical derivatives than this, the precision needed is out of reach.
+_HIGHEST_ORDER = 40
 
 
 def euler_terms(f: Quantity, unknown: sp.Expr, calculus: Calculus) -> Terms:
@@ -143,7 +145,7 @@ def _shifts(f: Quantity, point: Point, site: Request, slot: int) -> list[int]:
 def _places(f: Quantity, point: Point, site: Request, slots: list[int]) -> list[tuple[int, ...]]:
     """The orders, one to each variable, of the derivatives on which ``f`` may depend."""
     found = {(tuple(r.orders[i] for i in slots), more) for r, more in _requests(f, point, site)}
-    if any(more > 40 for _, more in found):
+    if any(more > _HIGHEST_ORDER for _, more in found):
         raise Undefined("the order of a derivative is too high")
     return sorted(
         {

@@ -8,8 +8,8 @@ from sympy.calculus.euler import euler_equations
 
 import bridge
 from bridge.calculus import operators
+from bridge.convert.ring import ProblemRing
 from bridge.jet.general import GeneralJet
-from bridge.jet.polynomial import PolynomialJet
 from bridge.jet.space import Jet
 from tests import strategies as draw
 from tests.support import N, forward, invert, is_zero, n, same, u, v, variables_of, x, y
@@ -112,8 +112,8 @@ def test_higher_euler_operators():
 @given(data=st.data())
 def test_both_representations_give_the_same_operators(over, data):
     f = data.draw(draw.papers_class(over))
-    jet = Jet(variables_of(over), over == N)
-    ring, general = PolynomialJet(jet), GeneralJet(jet)
+    jet = Jet(variables_of(over), discrete=over == N)
+    ring, general = ProblemRing(jet), GeneralJet(ProblemRing(jet))
 
     def results(space, e):
         calculus = operators.calculus_of(space)

@@ -234,4 +234,4 @@ def test_every_name_that_maxima_uses_is_escaped(fresh, tmp_path, applied):
     fresh.eval(f"load({to_maxima(Str(str(tmp_path / 'names.lisp')))})")
     used = set(fresh.eval(f"names_in_use({to_maxima(applied)})")) - {"names_in_use"}
     assert len(used) > 300
-    assert {name for name in used if names.escape(name, applied) == name} == set()
+    assert {name for name in used if names.escape(name, applied=applied) == name} == set()

@@ -4,9 +4,9 @@ import pytest
 import sympy as sp
 
 import bridge
-from bridge.engines.maxima.session import Maxima
+from bridge.engines.maxima.session import Session
 from bridge.engines.protocol import Reply
-from bridge.engines.reference import SympyEngine
+from bridge.engines.sympy_engine import SympyEngine
 from bridge.inversion import invert
 from tests.support import PAPER, PAPER_ON_A_LATTICE, N, forward, is_zero, x, y
 
@@ -14,13 +14,13 @@ from tests.support import PAPER, PAPER_ON_A_LATTICE, N, forward, is_zero, x, y
 @pytest.fixture
 def corrupted(monkeypatch):
     """Both engines compute as usual, and then each reply is doubled."""
-    request, integrate = Maxima._request, SympyEngine.integrate
+    request, integrate = Session._request, SympyEngine.integrate
 
     def doubled(self, *args, **options):
         head, *items = request(self, *args, **options)
         return [head, *([i[0], ["mtimes", 2, i[1]], *i[2:]] if i[1:] else i for i in items)]
 
-    monkeypatch.setattr(Maxima, "_request", doubled)
+    monkeypatch.setattr(Session, "_request", doubled)
     monkeypatch.setattr(
         SympyEngine,
         "integrate",

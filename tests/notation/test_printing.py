@@ -14,7 +14,7 @@ styles = pytest.mark.parametrize("style", ["text", "maxima", "sympy"])
 
 
 def shown(e, over, style):
-    return render(e, Jet(variables_of(over), over == N), style)
+    return render(e, Jet(variables_of(over), discrete=over == N), style)
 
 
 @styles

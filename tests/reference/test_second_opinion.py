@@ -8,10 +8,10 @@ import sympy as sp
 
 import bridge
 from benchmarks.workloads import workload
+from bridge.algebra.fractions import inverse
+from bridge.convert import absolute
+from bridge.convert.reader import Reader
 from bridge.inversion import tidy
-from bridge.jet import absolute
-from bridge.jet.fractions import inverse
-from bridge.jet.reader import Reader
 from tests.support import PAPER, N, a, g, n, python, u, v, x, y
 
 ux = u(x).diff(x)

@@ -7,37 +7,42 @@ arguments, as maxima_lisp/bridge.lisp writes it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from mpmath.libmp import from_man_exp
 
 from bridge import guarded
+from bridge.engines.maxima.encode import Named
 from bridge.engines.maxima.functions import CONSTANTS, FUNCTIONS, SUBSCRIPTED, VARIADIC
 from bridge.engines.maxima.names import reserved, unescape
+from bridge.engines.maxima.process import Tree
 from bridge.errors import UnsupportedError
 
+# What a Maxima value becomes. A function definition has none.
+Value: TypeAlias = "sp.Basic | sp.MatrixBase | str | list[Value] | None"
 
-def _relation(kind: Any) -> Callable[..., Any]:
+
+def _relation(kind: type[sp.Rel]) -> Callable[..., sp.Rel]:
     return lambda left, right: kind(left, right, evaluate=False)
 
 
-def _derivative(expression: Any, *rest: Any) -> Any:
+def _derivative(expression: sp.Expr, *rest: sp.Expr) -> sp.Expr:
     pairs = zip(rest[::2], (*rest, 1)[1::2], strict=len(rest) != 1)
     # Sorted as ``diff`` sorts them, so that equal derivatives compare equal.
     return sp.Derivative(expression, *sp.Derivative._sort_variable_count(list(pairs)))
 
 
-def _at(expression: Any, point: Any) -> Any:
+def _at(expression: sp.Expr, point: sp.Eq | list[sp.Eq]) -> sp.Expr:
     equations = point if isinstance(point, list) else [point]
     return sp.Subs(expression, [e.lhs for e in equations], [e.rhs for e in equations])
 
 
-def _limit(expression: Any, variable: Any, point: Any, side: Any = None) -> Any:
+def _limit(expression: sp.Expr, variable: sp.Expr, point: sp.Expr, side: sp.Expr = None) -> sp.Expr:
     return sp.Limit(expression, variable, point, {"plus": "+", "minus": "-"}.get(str(side), "+-"))
 
 
-_BUILDERS: dict[str, Callable[..., Any]] = {
+_BUILDERS: dict[str, Callable[..., Value]] = {
     "mplus": sp.Add,
     "mtimes": sp.Mul,
     "mexpt": guarded.power,
@@ -79,14 +84,14 @@ _OPERATORS = {"mnctimes": "dot product", "mncexpt": "^^", "mcond": "if", "mdefin
 _UNTRANSLATABLE = {"ind", "zeroa", "zerob"}
 
 
-def decode(tree: Any, originals: Mapping[str, Any] | None = None) -> Any:
+def decode(tree: Tree, originals: Mapping[str, Named] | None = None) -> Value:
     """The SymPy value of ``tree``. ``originals`` maps generated names to what they stand for."""
     if isinstance(tree, list) and tree[0] in ("mdefine", "mdefmacro"):
         return None
     return _Decoder(originals or {}, _dependencies(tree)).value(tree)
 
 
-def _dependencies(tree: Any) -> dict[str, dict[str, None]]:
+def _dependencies(tree: Tree) -> dict[str, dict[str, None]]:
     """The variables of each bare name that is differentiated, as after ``depends(u, x)``."""
     found: dict[str, dict[str, None]] = {}
     pending = [tree]
@@ -101,10 +106,12 @@ def _dependencies(tree: Any) -> dict[str, dict[str, None]]:
 
 
 class _Decoder:
-    def __init__(self, originals: Mapping[str, Any], depends: Mapping[str, Iterable[str]]) -> None:
+    def __init__(
+        self, originals: Mapping[str, Named], depends: Mapping[str, Iterable[str]]
+    ) -> None:
         self._originals, self._depends = originals, depends
 
-    def value(self, tree: Any) -> Any:
+    def value(self, tree: Tree) -> Value:
         if isinstance(tree, int):
             return sp.Integer(tree)
         if isinstance(tree, str):
@@ -123,11 +130,11 @@ class _Decoder:
         try:
             if head in ("array", "mqapply"):
                 return self._subscripted(head, rest[0], [self.value(a) for a in rest[1:]])
-            return self._application(name, head != name, rest)
+            return self._application(name, named=head != name, trees=rest)
         except (TypeError, ValueError, AttributeError, IndexError) as error:
             raise UnsupportedError(f"this use of {name} has no translation: {error}") from None
 
-    def _symbol(self, name: str) -> Any:
+    def _symbol(self, name: str) -> sp.Basic:
         if name in _UNTRANSLATABLE:
             raise UnsupportedError(f"Maxima's {name} has no translation to SymPy")
         known = self._originals.get(name, CONSTANTS.get(name))
@@ -137,7 +144,7 @@ class _Decoder:
             return sp.Function(unescape(name))(*map(sp.Symbol, map(unescape, variables)))
         return sp.Symbol(unescape(name)) if known is None else known
 
-    def _subscripted(self, head: str, owner: Any, args: list[Any]) -> Any:
+    def _subscripted(self, head: str, owner: Any, args: list[Value]) -> sp.Expr:
         if head == "array" and isinstance(owner, str):
             name = _bare(owner)
             base = self._originals.get(name) or sp.IndexedBase(unescape(name, applied=True))
@@ -147,10 +154,10 @@ class _Decoder:
         what = _bare(owner[1]) if owner[0] == "array" else "an expression"
         raise UnsupportedError(f"the subscripted function {what} has no translation to SymPy")
 
-    def _application(self, name: str, named: bool, trees: list[Any]) -> Any:
+    def _application(self, name: str, *, named: bool, trees: list[Tree]) -> Value:
         function = FUNCTIONS.get((name, len(trees)))
-        builder = _BUILDERS.get(name) if not named or name in reserved(True) else None
-        if not (function or builder) and (not named or name in reserved(True)):
+        builder = _BUILDERS.get(name) if not named or name in reserved(applied=True) else None
+        if not (function or builder) and (not named or name in reserved(applied=True)):
             what = _OPERATORS.get(name) or f"{name} of {len(trees)} argument(s)"
             raise UnsupportedError(f"Maxima's {what} has no translation to SymPy")
         args = [self.value(tree) for tree in trees]
@@ -170,5 +177,5 @@ def _bare(name: str) -> str:
     return name[1:] if name[:1] in "$%" else name
 
 
-def _holds_text(value: Any) -> bool:
+def _holds_text(value: Value) -> bool:
     return isinstance(value, str) or (isinstance(value, list) and any(map(_holds_text, value)))

@@ -5,18 +5,20 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpz
 from mpmath.libmp import repr_dps, to_str
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
 from bridge.engines.maxima import names
 from bridge.engines.maxima.functions import CONSTANTS, FUNCTIONS, SUBSCRIPTED, VARIADIC
 from bridge.errors import UnsupportedError
+
+Named: TypeAlias = sp.Symbol | sp.IndexedBase | UndefinedFunction
 
 KEYWORDS = ("plus", "minus")
 
@@ -29,6 +31,10 @@ _OPERATORS = {"==": "=", "!=": "#"}
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
 _KINDS = ("even", "odd", "integer", "rational", "imaginary")
 _GENERATED = re.compile(r"\bhb\d+")
+# The bits of a machine float, and of a bigfloat at Maxima's default precision.
+_FLOAT_BITS, _BIGFLOAT_BITS = 53, 56
+# Safely inside the range of machine floats.
+_LARGEST_FLOAT = 1e300
 
 
 class Encoder:
@@ -38,17 +44,17 @@ class Encoder:
     those back. Otherwise names are kept, escaped where Maxima would give them a meaning.
     """
 
-    def __init__(self, generated: bool) -> None:
-        self.originals: dict[str, Any] = {}
+    def __init__(self, *, generated: bool) -> None:
+        self.originals: dict[str, Named] = {}
         self._generated = generated
-        self._names: dict[Any, str] = {}
-        self._complex: set[Any] = set()
-        self._printed: dict[Any, tuple[str, int]] = {}
+        self._names: dict[Named, str] = {}
+        self._complex: set[sp.Symbol] = set()
+        self._printed: dict[sp.Expr, tuple[str, int]] = {}
 
-    def encode(self, value: Any) -> str:
+    def encode(self, value: object) -> str:
         return self._print(value, _RELATION)
 
-    def under_assumptions(self, code: str, positive: bool = False) -> str:
+    def under_assumptions(self, code: str, *, positive: bool = False) -> str:
         """``code`` under the assumptions of the symbols printed so far.
 
         With ``positive``, symbols of unknown sign are taken to be positive.
@@ -74,12 +80,12 @@ class Encoder:
         """``text`` with the caller's names in place of the generated ones."""
         return _GENERATED.sub(lambda match: str(self.originals.get(match[0], match[0])), text)
 
-    def _name(self, owner: Any, applied: bool = False) -> str:
+    def _name(self, owner: Named, *, applied: bool = False) -> str:
         if owner not in self._names:
             if self._generated:
                 name = f"hb{len(self._names)}"
             else:
-                name = names.escape(str(owner.name), applied)
+                name = names.escape(str(owner.name), applied=applied)
                 # Two symbols may share a name; in Maxima they would become one.
                 while isinstance(owner, sp.Dummy) and name in self.originals:
                     name += "0"
@@ -88,17 +94,17 @@ class Encoder:
             self._names[owner], self.originals[name] = name, owner
         return self._names[owner]
 
-    def _join(self, items: Iterable[Any]) -> str:
+    def _join(self, items: Iterable[object]) -> str:
         return ",".join(map(self.encode, items))
 
-    def _print(self, value: Any, context: int) -> str:
+    def _print(self, value: object, context: int) -> str:
         if isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_Number:
             found = self._printed.get(value) or self._printed.setdefault(value, self._expr(value))
         else:
             found = self._other(value)
         return f"({found[0]})" if found[1] < context else found[0]
 
-    def _other(self, value: Any) -> tuple[str, int]:
+    def _other(self, value: object) -> tuple[str, int]:
         if isinstance(value, bool | int | float | complex):
             return self._print(sp.S(value), _SUM), _SUM
         if isinstance(value, sp.MatrixBase):
@@ -125,7 +131,7 @@ class Encoder:
             return _CONSTANTS[value], _ATOM
         raise UnsupportedError(f"{type(value).__name__} has no translation to Maxima")
 
-    def _expr(self, e: Any) -> tuple[str, int]:
+    def _expr(self, e: sp.Expr) -> tuple[str, int]:
         if e.is_Add:
             terms = [self._print(term, _SUM) for term in sorted(e.args, key=lambda t: t.is_Number)]
             return "".join(t if t[0] == "-" else "+" + t for t in terms).lstrip("+"), _SUM
@@ -139,7 +145,7 @@ class Encoder:
             return _CONSTANTS[e], _ATOM
         return self._application(e), _ATOM
 
-    def _product(self, e: Any) -> tuple[str, int]:
+    def _product(self, e: sp.Expr) -> tuple[str, int]:
         above, below, sign = [], [], ""
         for factor in sp.Mul.make_args(e):
             if factor.is_Rational:
@@ -157,7 +163,7 @@ class Encoder:
             text += f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})"
         return text, _SUM if sign else _PRODUCT
 
-    def _power(self, base: Any, exponent: Any) -> tuple[str, int]:
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> tuple[str, int]:
         if exponent is sp.S.Half:
             return f"sqrt({self.encode(base)})", _ATOM
         if exponent.is_Rational and exponent.q > 2 and base.is_negative:
@@ -169,7 +175,7 @@ class Encoder:
         text = f"({text})" if text in ("e", "E") else text
         return f"{text}^{self._print(exponent, _ATOM)}", _POWER
 
-    def _application(self, e: Any) -> str:
+    def _application(self, e: sp.Expr) -> str:
         function, args = e.func, e.args
         if isinstance(e, AppliedUndef):
             return f"{self._name(function, applied=True)}({self._join(args)})"
@@ -214,13 +220,15 @@ class Encoder:
         raise UnsupportedError(f"{what} has no translation to Maxima, in {str(e)[:80]}")
 
 
-def _float(number: Any) -> str:
-    if number._prec <= 53 and (not number or 1e-300 < abs(number) < 1e300):
+def _float(number: sp.Float) -> str:
+    if number._prec <= _FLOAT_BITS and (
+        not number or 1 / _LARGEST_FLOAT < abs(number) < _LARGEST_FLOAT
+    ):
         return repr(float(number))
     digits = repr_dps(number._prec)
     text = to_str(number._mpf_, digits, min_fixed=0, max_fixed=0, show_zero_exponent=True)
     # A bigfloat literal is rounded as it is read, to whatever fpprec is at that moment.
-    if number._prec <= 56:
+    if number._prec <= _BIGFLOAT_BITS:
         return text.replace("e", "b")
     exact = sp.Rational(number)
     # Maxima gives d digits the bits of 10^d, and two more.
@@ -228,7 +236,7 @@ def _float(number: Any) -> str:
     return f"block([fpprec:{digits}],bfloat({fmpz(exact.p)}/{fmpz(exact.q)}))"
 
 
-def to_maxima(expression: Any) -> str:
+def to_maxima(expression: object) -> str:
     """Maxima code in the expression's own names."""
     encoder = Encoder(generated=False)
     if isinstance(expression, sp.Basic):

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import cast
 
 import sympy as sp
 
 from bridge.engines.maxima.decode import decode
 from bridge.engines.maxima.encode import Encoder
-from bridge.engines.maxima.session import Maxima
-from bridge.engines.protocol import Reply, attempt
+from bridge.engines.maxima.process import Node
+from bridge.engines.maxima.session import Session
+from bridge.engines.protocol import SIMPLIFYING_PATIENCE, Reply, attempt
 from bridge.errors import UnsupportedError
+from bridge.literals import EngineName
 
 # Each method, and whether it takes every symbol to be positive. That gives the tidiest forms,
 # and is safe because the check, which assumes nothing, has the last word.
@@ -29,14 +31,16 @@ _ANSWERS = {"positive": sp.Gt, "negative": sp.Lt, "nonzero": sp.Ne, "no": sp.Ne}
 
 
 class MaximaEngine:
-    name = "maxima"
+    name: EngineName = "maxima"
     methods: Sequence[str] = tuple(_INTEGRATORS)
     is_slow = False
 
-    def __init__(self, session: Maxima) -> None:
+    def __init__(self, session: Session) -> None:
         self._session = session
 
-    def integrate(self, integrands: Sequence[Any], variable: Any, method: str) -> list[Reply]:
+    def integrate(
+        self, integrands: Sequence[sp.Expr], variable: sp.Symbol, method: str
+    ) -> list[Reply]:
         template, positive = _INTEGRATORS[method]
         encoder = Encoder(generated=True)
         z = encoder.encode(variable)
@@ -44,55 +48,65 @@ class MaximaEngine:
             codes = [template.format(f=encoder.encode(f), z=z) for f in integrands]
         except UnsupportedError:
             return [Reply(None) for _ in integrands]
-        return self._run(codes, encoder, positive)
+        return self._run(codes, encoder, positive=positive)
 
-    def moments(self, exponents: Sequence[int], variable: Any) -> list[Reply]:
+    def moments(self, exponents: Sequence[int], variable: sp.Symbol) -> list[Reply]:
         # The ends are taken in Maxima, so that SymPy has only numbers to build.
         encoder = Encoder(generated=True)
         z = encoder.encode(variable)
         tree = self._request(f"bridge_try(bridge_moments({z},{','.join(map(str, exponents))}))$")
-        values = decode(tree[1]) if tree and tree[1:] else [None] * len(exponents)
+        values = list(map(decode, tree[1][1:])) if tree and tree[1:] else [None] * len(exponents)
         shown = (f"integrate({z}^{k},{z})" for k in exponents)
         return [Reply(v, partial(encoder.restore_names, code)) for v, code in zip(values, shown)]
 
-    def sum(self, term: Any, variable: Any) -> list[Reply]:
+    def sum(self, term: sp.Expr, variable: sp.Symbol) -> list[Reply]:
         encoder, k = Encoder(generated=True), sp.Dummy("k")
         try:
             f = encoder.encode(term.xreplace({variable: k}))
         except UnsupportedError:
             return []
         names = {"f": f, "k": encoder.encode(k), "n": encoder.encode(variable)}
-        return self._run([template.format(**names) for template in _SUMMERS], encoder, False)
+        return self._run([template.format(**names) for template in _SUMMERS], encoder)
 
-    def simplify(self, expression: Any) -> list[Any]:
+    def simplify(self, expression: sp.Expr) -> list[sp.Expr]:
         encoder = Encoder(generated=True)
         try:
             f = encoder.encode(expression)
         except UnsupportedError:
             return []
         codes = [f"block([radexpand:false],{form.format(f=f)})" for form in _SIMPLIFIERS]
-        replies = self._run(codes, encoder, False, patience=1.0)
+        replies = self._run(codes, encoder, patience=SIMPLIFYING_PATIENCE)
         return [reply.value for reply in replies if reply.value is not None]
 
     def _run(
-        self, codes: list[str], encoder: Encoder, positive: bool, patience: float | None = None
+        self,
+        codes: list[str],
+        encoder: Encoder,
+        *,
+        positive: bool = False,
+        patience: float | None = None,
     ) -> list[Reply]:
         """One round trip. An item that fails, or cannot be translated, has no value."""
         batch = ",".join(f"bridge_try({code})" for code in codes)
-        tree = self._request(encoder.under_assumptions(f"[{batch}]", positive) + "$", patience)
+        tree = self._request(
+            encoder.under_assumptions(f"[{batch}]", positive=positive) + "$", patience
+        )
         items = tree[1:] if tree else [["mlist"]] * len(codes)
         return [self._reply(item, code, encoder) for item, code in zip(items, codes, strict=True)]
 
-    def _request(self, code: str, patience: float | None = None) -> Any:
-        def ask(seconds: float) -> Any:
+    def _request(self, code: str, patience: float | None = None) -> Node | None:
+        def ask(seconds: float) -> Node:
             timeout = min(seconds, self._session.timeout)
             return self._session._request(code, generic=True, timeout=timeout)
 
         return attempt(ask, patience)
 
-    def _reply(self, item: list[Any], code: str, encoder: Encoder) -> Reply:
+    def _reply(self, item: Node, code: str, encoder: Encoder) -> Reply:
+        if not item[1:]:
+            return Reply(None)
         try:
-            value, answers = decode(item, encoder.originals) or (None, [])
+            value = decode(item[1], encoder.originals)
+            answers = cast(list[list[sp.Basic]], decode(item[2], encoder.originals))
         except UnsupportedError:
             return Reply(None)
         if not isinstance(value, sp.Expr) or value.has(sp.Integral, sp.Sum):

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import sympy as sp
 
-CONSTANTS: dict[str, Any] = {
+CONSTANTS: dict[str, sp.Basic] = {
     "%e": sp.E,
     "%pi": sp.pi,
     "%i": sp.I,
@@ -28,7 +26,7 @@ _SAME_NAME = (
 )
 
 # (Maxima's name, number of arguments) -> the function that takes them in the same order.
-FUNCTIONS: dict[tuple[str, int], Any] = {
+FUNCTIONS: dict[tuple[str, int], type[sp.Function]] = {
     **{(name, 1): getattr(sp, name) for name in _SAME_NAME.split()},
     ("abs", 1): sp.Abs,
     ("signum", 1): sp.sign,
@@ -82,7 +80,7 @@ FUNCTIONS: dict[tuple[str, int], Any] = {
 }
 
 # Written with a subscript in Maxima: li[s](z) is polylog(s, z).
-SUBSCRIPTED: dict[str, Any] = {"li": sp.polylog, "psi": sp.polygamma}
+SUBSCRIPTED: dict[str, type[sp.Function]] = {"li": sp.polylog, "psi": sp.polygamma}
 
 # Any number of arguments.
-VARIADIC: dict[str, Any] = {"max": sp.Max, "min": sp.Min}
+VARIADIC: dict[str, type[sp.Function]] = {"max": sp.Max, "min": sp.Min}

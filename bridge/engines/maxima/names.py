@@ -12,19 +12,23 @@ _ESCAPED = re.compile(_PREFIX + r"((?:[A-Za-z0-9]|__|_[0-9a-f]{1,5}_)*)")
 
 
 @cache
-def reserved(applied: bool) -> frozenset[str]:
+def reserved(*, applied: bool) -> frozenset[str]:
     """Names that Maxima would evaluate or parse specially: as a function, or as a variable."""
     sections = files(__package__).joinpath("reserved.txt").read_text().split("\n\n")
     return frozenset(sections[2 if applied else 1].split())
 
 
-def escape(name: str, applied: bool = False) -> str:
+def escape(name: str, *, applied: bool = False) -> str:
     """``name`` itself where that is safe; otherwise ``user_`` and an encoding of it.
 
     >>> escape("gamma"), escape("numer"), escape("system", applied=True), escape("x$y")
     ('gamma', 'user_numer', 'user_system', 'user_x_24_y')
     """
-    if _PLAIN.fullmatch(name) and not name.startswith(_PREFIX) and name not in reserved(applied):
+    if (
+        _PLAIN.fullmatch(name)
+        and not name.startswith(_PREFIX)
+        and name not in reserved(applied=applied)
+    ):
         return name
     return _PREFIX + re.sub("[^A-Za-z0-9]", _escape_character, name)
 
@@ -33,10 +37,10 @@ def _escape_character(match: re.Match[str]) -> str:
     return "__" if match[0] == "_" else f"_{ord(match[0]):x}_"
 
 
-def unescape(name: str, applied: bool = False) -> str:
+def unescape(name: str, *, applied: bool = False) -> str:
     """The inverse of `escape`. A name that `escape` cannot have written stays as it is."""
     if match := _ESCAPED.fullmatch(name):
         original = re.sub("_([0-9a-f]*)_", lambda m: chr(int(m[1] or "5f", 16)), match[1])
-        if original and escape(original, applied) == name:
+        if original and escape(original, applied=applied) == name:
             return original
     return name

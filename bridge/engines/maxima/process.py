@@ -23,6 +23,10 @@ from bridge.engines.maxima.find import Installation, lisp_directory
 from bridge.engines.maxima.folders import PlainFolders
 from bridge.errors import MaximaError
 
+# A reply's expression tree: an integer, a Lisp symbol's name, or a head and its arguments.
+Node = list[Any]
+Tree = int | str | Node
+
 # An init file of this name does not exist, so the user's maxima-init.mac is not read.
 _ARGUMENTS = ["--very-quiet", "--disable-readline", "--init=homotopy-bridge-no-init"]
 # The variable holds the text of bridge.lisp, since there are paths that a Lisp cannot open.
@@ -31,6 +35,7 @@ _BOOT = (
     b" (do ((form (read in) (read in nil in))) ((eq form in) (bridge-serve)) (eval form)))\n"
 )
 _UNSAFE = re.compile(r"[^ -\[\]-~]")
+# Short, so that a time limit or Ctrl-C is noticed at once.
 _POLL_SECONDS = 0.1
 # Stray output is kept to this many bytes at each end: the cause of a failure comes first from a
 # Lisp, which goes on to a backtrace, and last from a launcher.
@@ -40,6 +45,10 @@ _QUOTED = 400
 _LOADING_NOTICE = re.compile(r"^;;; Loading .*", re.MULTILINE)
 
 _live: weakref.WeakSet[Process] = weakref.WeakSet()
+# A Lisp with no more character codes than this, as GCL, sees UTF-8 byte by byte.
+_BYTE_CODES = 256
+# Below the least limit that Python can set on the digits of an integer that it reads.
+_SAFE_DIGITS = 600
 
 
 class Process:
@@ -79,7 +88,7 @@ class Process:
         self._finalizer = weakref.finalize(self, _kill, self._child, self._folders)
         _live.add(self)
         descriptor = self._child.child_fd
-        os.set_inheritable(descriptor, False)
+        os.set_inheritable(descriptor, False)  # noqa: FBT003
         os.set_blocking(descriptor, False)
         # If Maxima is dead already, the first read reports that, with its last words.
         with contextlib.suppress(OSError, tty.error):  # type: ignore[attr-defined]
@@ -95,7 +104,7 @@ class Process:
     def wait_until_ready(self, end: float) -> None:
         if self.version is None:
             self.version, character_limit = self._exchange(b"", b"ready", end)
-            self._bytes_only = character_limit <= 256
+            self._bytes_only = character_limit <= _BYTE_CODES
 
     def failure(self, what: str) -> MaximaError:
         """The error that says ``what`` happened, with Maxima's own words."""
@@ -105,7 +114,7 @@ class Process:
             words = f"{words[:_QUOTED]} ... {words[-_QUOTED:]}"
         return MaximaError(f"{what}. Its output: {words}" if words else what)
 
-    def request(self, code: str, generic: bool, end: float) -> list[Any]:
+    def request(self, code: str, *, generic: bool, end: float) -> Node:
         """The reply to ``code``. Raises `TimeoutError` at the monotonic time ``end``."""
         self.wait_until_ready(end)
         if self._bytes_only:
@@ -115,7 +124,7 @@ class Process:
         line = f"{tag} {'g' if generic else 'e'} {escaped}\n"
         return self._exchange(line.encode(), tag.encode(), end)
 
-    def _exchange(self, line: bytes, tag: bytes, end: float) -> list[Any]:
+    def _exchange(self, line: bytes, tag: bytes, end: float) -> Node:
         opening, closing = b"<<" + tag + b" ", b" " + tag + b">>"
         unsent, started = memoryview(line), False
         received = self._received = bytearray()
@@ -153,7 +162,7 @@ class Process:
         except BlockingIOError:
             return 0
 
-    def _decode(self, reply: bytes) -> list[Any]:
+    def _decode(self, reply: bytes) -> Node:
         if self._bytes_only:
             reply = re.sub(rb"\\u00([89A-F][0-9A-F])", lambda m: bytes([int(m[1], 16)]), reply)
         try:
@@ -168,7 +177,7 @@ class Process:
 
 
 def _integer(digits: str) -> int:
-    if len(digits) < 600:
+    if len(digits) < _SAFE_DIGITS:
         return int(digits)
     from flint import fmpz  # Python refuses to read very long integers.
 

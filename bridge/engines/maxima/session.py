@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import threading
 import time
 import warnings
@@ -19,30 +18,18 @@ from bridge.errors import (
     MaximaError,
     MaximaQuestion,
     MaximaTimeout,
-    UnsupportedError,
 )
 
 T = TypeVar("T")
 
 # A start takes under a second; this leaves room for a cold network disk or a loaded machine.
 _START_SECONDS = 60.0
-_STRINGS_AND_COMMENTS = re.compile(r'"(?:[^"\\]|\\.)*"|\\.|(/\*.*?\*/)', re.DOTALL)
-_sessions: weakref.WeakSet[Maxima] = weakref.WeakSet()
-_shared: dict[tuple[str | None, ...], Maxima] = {}
+_sessions: weakref.WeakSet[Session] = weakref.WeakSet()
+_shared: dict[tuple[str | None, ...], Session] = {}
 
 
-class Maxima:
-    """A Maxima session, started on first use and safe to share between threads.
-
-    ``timeout`` is the limit in seconds for each call. After a timeout, an interrupt or a crash
-    the next call starts a new process, without the definitions made in the old one.
-
-    >>> from sympy import symbols
-    >>> x = symbols("x")
-    >>> with Maxima() as maxima:
-    ...     maxima.call("factor", x**2 - 1), maxima.eval("integrate(cos(x), x)")
-    ((x - 1)*(x + 1), sin(x))
-    """
+class Session:
+    """One Maxima at a time, started on first use. The public `Maxima` adds translation."""
 
     def __init__(
         self, executable: str | os.PathLike[str] | None = None, timeout: float | None = None
@@ -71,39 +58,6 @@ class Maxima:
     def version(self) -> str:
         """Maxima's version, such as ``"5.46.0"``."""
         return self._use(lambda ready, _: str(ready.version), None)
-
-    def eval(self, code: str, *, timeout: float | None = None) -> Any:
-        """Run the caller's own Maxima statements, and return the last value in SymPy.
-
-        This runs whatever it is given, ``system(...)`` included: never pass it untrusted text.
-        """
-        from bridge.engines.maxima.decode import decode
-
-        if not isinstance(code, str):
-            raise UnsupportedError("eval takes Maxima code as a string; call takes SymPy objects")
-        bare = _STRINGS_AND_COMMENTS.sub(lambda match: " " if match[1] else "_", code).rstrip()
-        if not bare:
-            raise UnsupportedError("there is no Maxima code to evaluate")
-        tree = self._request(code if bare[-1] in ";$" else code + "$", timeout=timeout)
-        self._has_definitions = True
-        return deadline.within(timeout or self.timeout, lambda: decode(tree))
-
-    def call(self, name: str, *args: Any, timeout: float | None = None) -> Any:
-        """Apply the Maxima function ``name`` to SymPy arguments, under their assumptions.
-
-        A string is read in the text notation.
-        """
-        from bridge.api.translation import with_texts_read
-        from bridge.engines.maxima.decode import decode
-        from bridge.engines.maxima.encode import Encoder
-
-        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_%][A-Za-z0-9_%]*", name):
-            raise UnsupportedError(f"{name!r} is not the name of a Maxima function")
-        encoder = Encoder(generated=True)
-        encoded = ",".join(map(encoder.encode, with_texts_read(args)))
-        code = encoder.under_assumptions(f"{name}({encoded})")
-        tree = self._request(code + "$", timeout=timeout, rename=encoder.restore_names)
-        return deadline.within(timeout or self.timeout, lambda: decode(tree, encoder.originals))
 
     def close(self) -> None:
         """End the process, once any call in progress has finished."""
@@ -178,7 +132,9 @@ class Maxima:
     ) -> Any:
         """The tree of the value of ``code``. ``rename`` rewrites Maxima's messages."""
         limits.require("the length of the Maxima code", len(code), limits.CHARACTERS)
-        status, value, *_ = self._use(lambda p, end: p.request(code, generic, end), timeout)
+        status, value, *_ = self._use(
+            lambda p, end: p.request(code, generic=generic, end=end), timeout
+        )
         if status == "ok":
             return value
         text = rename(value.strip()[-1000:])
@@ -192,10 +148,10 @@ def _end_after(seconds: float) -> float:
     return time.monotonic() + min(seconds, deadline.remaining())
 
 
-def shared_session(executable: str | None = None) -> Maxima:
+def shared_session(executable: str | None = None) -> Session:
     """The session of calls that bring none. It follows changes to the environment."""
     key = (executable, os.environ.get("HOMOTOPY_MAXIMA"), os.environ.get("PATH"))
-    return _shared.get(key) or _shared.setdefault(key, Maxima(executable))
+    return _shared.get(key) or _shared.setdefault(key, Session(executable))
 
 
 def _reset_after_fork() -> None:

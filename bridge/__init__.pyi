@@ -1,0 +1,44 @@
+# The public interface. `name as name` tells a type checker that the name is exported.
+from .api.batch.many import solve_many as solve_many
+from .api.inverting import CrossCheck as CrossCheck
+from .api.inverting import antiderivative as antiderivative
+from .api.inverting import antidifference as antidifference
+from .api.inverting import antidivergence as antidivergence
+from .api.inverting import cross_check as cross_check
+from .api.inverting import explain as explain
+from .api.inverting import split as split
+from .api.inverting import verify as verify
+from .api.laws import conservation_laws as conservation_laws
+from .api.laws import flux as flux
+from .api.maxima import Maxima as Maxima
+from .api.maxima import to_maxima as to_maxima
+from .api.operators import degree_operator as degree_operator
+from .api.operators import euler as euler
+from .api.operators import homotopy_integrand as homotopy_integrand
+from .api.operators import homotopy_operator as homotopy_operator
+from .api.operators import inverse_degree_operator as inverse_degree_operator
+from .api.operators import is_exact as is_exact
+from .api.operators import parse as parse
+from .api.operators import shift as shift
+from .api.operators import total as total
+from .api.outcome import Outcome as Outcome
+from .engines.maxima.syntax import from_maxima as from_maxima
+from .errors import BridgeError as BridgeError
+from .errors import BridgeWarning as BridgeWarning
+from .errors import LimitError as LimitError
+from .errors import MaximaError as MaximaError
+from .errors import MaximaNotFound as MaximaNotFound
+from .errors import MaximaQuestion as MaximaQuestion
+from .errors import MaximaTimeout as MaximaTimeout
+from .errors import NotExactError as NotExactError
+from .errors import ParseError as ParseError
+from .errors import UnsupportedError as UnsupportedError
+from .errors import VerificationError as VerificationError
+from .inversion.claims import Verdict as Verdict
+from .inversion.derivation import Derivation as Derivation
+from .inversion.derivation import Step as Step
+from .jet.space import Lattice as Lattice
+from .laws.law import Law as Law
+from .laws.law import Laws as Laws
+
+__version__: str

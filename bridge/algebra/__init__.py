@@ -1,0 +1,1 @@
+"""Polynomials in symbols and kernels. Nothing here knows of jets."""

@@ -1,0 +1,1 @@
+"""The generators that are built on others: functions, powers, and open integrals and sums."""

@@ -1,0 +1,1 @@
+"""Deciding whether an element is zero as a function."""

@@ -1,0 +1,1 @@
+"""Problems solved to the end whatever happens, alone or in worker processes."""

@@ -1,0 +1,1 @@
+"""SymPy expressions into the ring, and elements back out in a concise form."""

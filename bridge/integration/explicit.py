@@ -1,0 +1,43 @@
+"""What depends on ``x`` or ``n`` alone, which the homotopy operator does not see."""
+
+from __future__ import annotations
+
+from bridge.algebra.ring import Element
+from bridge.integration import integrals
+from bridge.integration.sums import antidifference
+from bridge.integration.workspace import Workspace
+
+
+def integrate_explicit(work: Workspace, f: Element) -> list[Element]:
+    """Components whose total is ``f``, which holds no unknown.
+
+    In several variables, each block of terms is integrated in the one that gives it the least form.
+    """
+    ring = work.ring
+    variables = [ring.atom(x) for x in ring.jet.variables]
+    result = [ring.zero for _ in variables]
+    if ring.is_zero(f):
+        return result
+    if ring.jet.discrete:
+        return [antidifference(work, f, variables[0])]
+    if len(variables) > 1:
+        for block in integrals.unrelated_terms(f):
+            options = [
+                (len(G := integrals.total(entries)), x not in block.below, len(G.key), i, entries)
+                for i, x in enumerate(variables)
+                if (entries := integrals.closed_form(work, block, x, block.below, ask_engine=False))
+            ]
+            if options:
+                *_, axis, entries = min(options)
+                result[axis] += integrals.record(work, entries)
+                f -= block
+        for axis, x in enumerate(variables):
+            if f and x in f.below and (entries := integrals.closed_form(work, f, x)):
+                result[axis] += integrals.record(work, entries)
+                f = ring.zero
+    if f:
+        axis = next((i for i, x in enumerate(variables) if x in f.below), 0)
+        result[axis] += integrals.record(
+            work, integrals.with_unevaluated(work, f, variables[axis], definite=False)
+        )
+    return result

@@ -1,0 +1,1 @@
+"""An expression as an exact part and a remainder."""
