@@ -17,7 +17,14 @@ from sympy.printing.pycode import MpmathPrinter
 
 _WHOLE_NUMBERS = (4, 1, 0, 7, 2, -2, 23, 3, 5, 6, 8, 9)
 _DEGREE = 7
-_FAILURES = (ArithmeticError, ValueError, TypeError, NotImplementedError, mpmath.mp.NoConvergence)
+_FAILURES = (
+    ArithmeticError,
+    AttributeError,
+    ValueError,
+    TypeError,
+    NotImplementedError,
+    mpmath.mp.NoConvergence,
+)
 _IN_MPMATH = (sp.sin, sp.cos, sp.exp, sp.tanh, sp.atan, sp.erf, sp.Abs)
 
 

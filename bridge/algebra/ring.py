@@ -181,6 +181,10 @@ class Ring(ABC):
         """As a function, which is more than as a polynomial."""
 
     @abstractmethod
+    def is_nonzero(self, f: Element) -> bool:
+        """Whether ``f`` is provably real, and zero nowhere."""
+
+    @abstractmethod
     def apply(self, function: type[sp.Function], *operands: Element) -> Element: ...
 
     @abstractmethod

@@ -107,7 +107,7 @@ def conservation_laws(
         laws, notes = search(
             evolution, monomials(evolution, bounds), system.terms, choose_engine(engine)
         )
-        return Laws(map(system.checked, laws), _describe(bounds, evolution.ring.jet), notes)
+        return Laws(system.all_checked(laws), _describe(bounds, evolution.ring.jet), notes)
 
     laws = run(timeout, work)
     chosen = [f"searched {laws.bounds}; degree, order or rank set other bounds"]

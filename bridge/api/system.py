@@ -16,7 +16,7 @@ from bridge.api.referee import Referee
 from bridge.engines.choose import choose_engine
 from bridge.errors import BridgeWarning, NotExactError, UnsupportedError
 from bridge.inversion.derivation import unwrapped
-from bridge.laws.conjugates import Conjugates, conjugates_for
+from bridge.laws.conjugates import Conjugates, conjugates_for, needs_complex_parameters
 from bridge.laws.evolution import Evolution, solved
 from bridge.laws.law import Law
 from bridge.laws.search import law_of, not_conserved
@@ -49,6 +49,15 @@ class GivenSystem:
         )
         density = law.density if density is None else density
         return replace(law, reference=self.referee.law(self.given, density, flux, conditions))
+
+    def all_checked(self, laws: Iterable[Law]) -> list[Law]:
+        """Beside a complex unknown the parameters are real, and laws for others are dropped."""
+        real = bool(self.conjugates.heads)
+        return [
+            self.checked(law)
+            for law in laws
+            if not (real and needs_complex_parameters(law.conditions))
+        ]
 
     def law_of_first_term(self, engine: EngineChoice) -> Law:
         density, restored = self.given_terms[0], self.conjugates.restored
@@ -83,6 +92,7 @@ def given_system(
         )
         analytic = [conjugates.system(differences), list(map(conjugates.analytic, given_terms))]
         problem = Problem(analytic, over, names)
+        problem.conditions += conjugates.conditions([*differences, *given_terms])
     evolution = solved([problem.read(_difference(problem, e)) for e in problem.values[0]])
     conjugates = conjugates or Conjugates(())
     evolving = [u for u in evolution.rates if u.name not in conjugates.names]

@@ -6,7 +6,7 @@ The variable is first replaced by a placeholder. A function of a placeholder is 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import TypeAlias
@@ -19,8 +19,9 @@ from bridge.algebra.kernels import unevaluated
 from bridge.algebra.kernels.arbitrary import Arbitrary, application
 from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator, Placeholder
+from bridge.algebra.zero.bounds import singular_places
 from bridge.errors import UnsupportedError, brief
-from bridge.jet.polynomial import PolynomialJet
+from bridge.jet.polynomial import PolynomialJet, ring_of
 
 Iterated: TypeAlias = sp.Integral | sp.Sum | sp.Product
 
@@ -53,6 +54,10 @@ class Binders:
         ring = self._ring
         if not all(isinstance(v, sp.Symbol | AppliedUndef | sp.Indexed) for v in e.variables):
             raise UnsupportedError(f"Subs is read for symbols and functions only, in {brief(e)}")
+        if any(d.expr in e.variables for d in e.expr.atoms(sp.Derivative)):
+            raise UnsupportedError(
+                f"Subs replaces a function that is differentiated, in {brief(e)}"
+            )
         points = list(map(ring.read, e.point))
         with self._placeholders(len(points)) as placeholders:
             body = ring.read(e.expr.xreplace(dict(zip(e.variables, placeholders))))
@@ -112,4 +117,25 @@ def nonlocal_error(name: str, e: sp.Expr) -> UnsupportedError:
     return UnsupportedError(
         f"{brief(e)} is nonlocal: it {verb} the unknown {name}, and such terms are not local "
         f"functions of it. If {name} is a given function, list the unknowns without it"
+    )
+
+
+def convergence(kernels: Iterable[Generator]) -> list[sp.Rel]:
+    """What must not vanish between the limits of the definite integrals among ``kernels``."""
+    return [
+        sp.Ne(g.ring.write_concisely(d), 0, evaluate=False)
+        for g in sorted(kernels, key=lambda g: g.index)
+        if isinstance(g, unevaluated.Integral) and g.lower is not None
+        for d in singular_places(g.body, g.variable)
+    ]
+
+
+def moving_singularities(f: Element) -> list[sp.Rel]:
+    """The conditions for differentiating under the integrals in ``f``."""
+    ring = ring_of(f)
+    return convergence(
+        g
+        for g in f.below
+        if isinstance(g, unevaluated.Integral)
+        and any(map(ring.varies_in, singular_places(g.body, g.variable)))
     )

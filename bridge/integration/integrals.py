@@ -16,7 +16,7 @@ from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero import bounds
 from bridge.algebra.zero.pruning import BASE_POINTS
-from bridge.errors import BridgeError, LimitError, MaximaError
+from bridge.errors import BridgeError, LimitError, MaximaError, UnsupportedError
 from bridge.integration import ansatz
 from bridge.integration.workspace import Entry, Workspace
 from bridge.jet.jumps import kinks
@@ -233,7 +233,7 @@ def _in_terms_of(f: Element, a: Element, z: Generator) -> Iterator[Element]:
         else:
             write = ring.write_concisely
             yield ring.read(write(cancel(f)).subs(write(a), s.expr))
-    except (ZeroDivisionError, LimitError):
+    except (ZeroDivisionError, LimitError, UnsupportedError):
         return
 
 

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 import sympy as sp
 from sympy.simplify.fu import TR8
 
-from bridge.algebra.fractions import apart, cancel, factors, inverse, lowest_terms
+from bridge.algebra.fractions import Inverse, apart, cancel, factors, inverse, lowest_terms
 from bridge.algebra.kernels import trigonometry, unevaluated
 from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.powers import Power
 from bridge.algebra.maps import replaced, substituted
 from bridge.algebra.ring import Element, Generator
+from bridge.algebra.zero.points import Point, Undefined
+from bridge.algebra.zero.sampling import DIGITS
+from bridge.algebra.zero.vanishing import is_zero_at
 from bridge.errors import LimitError
 from bridge.integration import integrals
 from bridge.integration.workspace import Entry, Workspace
@@ -188,6 +192,9 @@ def _first_term(f: Element, n: Generator) -> int:
             if e.generators == (n,) and e.degree(n) == 1 and not _is_geometric(g, n):
                 root = -e.constant_term / e.poly.leading_coefficient()
                 start = max(start, int(root.floor()) + 1)
+    for q in (g for g in f.below if isinstance(g, Inverse) and n in g.below):
+        poles = (k for k in range(start, start + _STARTS_TRIED) if _is_zero_at(q.denominator, n, k))
+        start = max(poles, default=start - 1) + 1
     for point in range(start, start + _STARTS_TRIED):
         try:
             substituted(f, {n: ring.number(point)})
@@ -195,3 +202,10 @@ def _first_term(f: Element, n: Generator) -> int:
         except ZeroDivisionError:
             continue
     return start
+
+
+def _is_zero_at(f: Element, n: Generator, value: int) -> bool:
+    try:
+        return is_zero_at(Point(0, DIGITS, pinned=(n, Fraction(value))), f)
+    except Undefined:
+        return False

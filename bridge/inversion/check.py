@@ -10,8 +10,8 @@ from bridge.algebra.fractions import Inverse
 from bridge.algebra.kernels.applied import Applied
 from bridge.algebra.kernels.unevaluated import Integral
 from bridge.algebra.ring import Atom, Element
-from bridge.algebra.zero.bounds import singular_places
 from bridge.algebra.zero.vanishing import vanishes
+from bridge.convert.binders import convergence
 from bridge.integration.workspace import Workspace
 from bridge.jet.polynomial import ring_of
 from bridge.literals import Proof
@@ -57,13 +57,8 @@ def _denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
 def _convergence(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
     """What must not vanish between the limits of a new definite integral."""
     new = frozenset().union(*(F.below for F in answer)) - f.below
-    return [
-        sp.Ne(f.ring.write_concisely(d), 0, evaluate=False)
-        for g in sorted(new, key=lambda g: g.index)
-        if isinstance(g, Integral) and g.lower is not None
-        if not any(isinstance(h, Integral) and h.lower == g.lower for h in f.below)
-        for d in singular_places(g.body, g.variable)
-    ]
+    own = [g.lower for g in f.below if isinstance(g, Integral)]  # The caller chose these.
+    return convergence(g for g in new if isinstance(g, Integral) and g.lower not in own)
 
 
 def _assumed(work: Workspace) -> list[sp.Rel]:

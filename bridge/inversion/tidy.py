@@ -8,6 +8,7 @@ import sympy as sp
 
 from bridge.algebra.fractions import cancel
 from bridge.algebra.kernels import trigonometry
+from bridge.algebra.kernels.unevaluated import with_other_limits
 from bridge.algebra.ring import Element
 from bridge.convert.absolute import with_signs
 from bridge.convert.concise import concise
@@ -49,6 +50,7 @@ def _identities(work: Workspace, F: Element) -> Iterator[Element]:
     """Other forms of ``F``: with poles cancelled, by trigonometric identities, and the engine's."""
     ring = work.ring
     yield (F := cancel(F))
+    yield from map(cancel, with_other_limits(F))
     if len(F) > _LONGEST_EXPANDED or not trigonometry.has_relations(F):
         return
     short = trigonometry.shortened(F)

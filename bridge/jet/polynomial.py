@@ -10,6 +10,7 @@ import sympy as sp
 from bridge.algebra.kernels.applied import apply
 from bridge.algebra.maps import ChainRule, Substitution
 from bridge.algebra.ring import Atom, Element, Generator, Ring
+from bridge.algebra.zero.bounds import is_nonzero
 from bridge.algebra.zero.vanishing import vanishes
 from bridge.errors import UnsupportedError
 from bridge.jet.leaves import JetLeaf
@@ -30,6 +31,9 @@ class PolynomialJet(Ring):
 
     def is_zero(self, f: Element) -> bool:
         return vanishes(f) is not None
+
+    def is_nonzero(self, f: Element) -> bool:
+        return is_nonzero(f)
 
     def leaf(self, coordinate: Coordinate) -> JetLeaf:
         found = self.find(coordinate)

@@ -11,7 +11,8 @@ from collections.abc import Collection, Sequence
 import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
-from bridge.algebra.zero.bounds import is_declared_complex
+from bridge.algebra.kernels.functions import REAL
+from bridge.algebra.zero.bounds import is_declared_complex, with_real_symbols
 from bridge.errors import UnsupportedError
 
 _NOT_ANALYTIC = (sp.Abs, sp.sign, sp.conjugate, sp.re, sp.im)
@@ -47,12 +48,37 @@ class Conjugates:
     def conjugate(self, e: sp.Expr) -> sp.Expr:
         """Of an expression that is `analytic`."""
         for symbol in filter(is_declared_complex, e.free_symbols):
-            raise UnsupportedError(
-                f"{symbol} is complex, beside a complex unknown; write it as a + I*b"
-            )
+            raise _not_real(symbol)
         swap = self._partners | self._originals
         images = {u: swap[u.func](*u.args) for u in e.atoms(AppliedUndef) if u.func in swap}
         return e.xreplace(images | {sp.I: -sp.I})
+
+    def conditions(self, expressions: Sequence[sp.Expr]) -> list[sp.Rel]:
+        """Where `conjugate` is right: each function of real arguments must be real there."""
+        found = []
+        for e in sp.ordered(sp.Tuple(*expressions).atoms(sp.Pow, sp.Function)):
+            if isinstance(e, AppliedUndef):
+                if is_declared_complex(e) and e.func not in self.heads:
+                    raise _not_real(e)
+            elif (condition := self._condition(e)) is not None:
+                found.append(condition)
+        return list(dict.fromkeys(found))
+
+    def _condition(self, e: sp.Expr) -> sp.Rel | None:
+        if isinstance(e, (*_NOT_ANALYTIC, sp.exp, *REAL)) or (e.is_Pow and e.exp.is_integer):
+            return None
+        args = [e.base] if e.is_Pow else e.args
+        if any(sp.expand(a - self.conjugate(a)) != 0 for a in map(self.analytic, args)):
+            return None  # Off the real axis, a function commutes with conjugation.
+        if (is_real := with_real_symbols(e).is_extended_real) or (
+            e.is_Pow and with_real_symbols(e.base).is_extended_nonnegative
+        ):
+            return None
+        if is_real is False or e.is_number:
+            raise _not_real(e)
+        if e.is_Pow or isinstance(e, sp.log):
+            return sp.Gt(e.args[0], 0, evaluate=False)
+        return sp.Eq(sp.im(e, evaluate=False), 0, evaluate=False)
 
     def system(self, equations: Sequence[sp.Expr]) -> list[sp.Expr]:
         """The equations, and the conjugates of those that are not real."""
@@ -62,7 +88,9 @@ class Conjugates:
     def is_real(self, equation: sp.Expr) -> bool:
         """Whether an analytic ``equation = 0`` says the same as its conjugate."""
         other = self.conjugate(equation)
-        return any(sp.expand(equation + sign * other) == 0 for sign in (1, -1))
+        return any(
+            sp.expand((equation + sign * other).doit(integrals=False)) == 0 for sign in (1, -1)
+        )
 
     def restored(self, e: sp.Expr) -> sp.Expr:
         """``e`` with ``conjugate(u)`` for the further unknown of ``u``."""
@@ -87,6 +115,8 @@ def conjugates_for(
     parts = {p for e in (*equations, *terms) for p in e.atoms(*_NOT_ANALYTIC)}
     if not parts:
         return None
+    if sp.Tuple(*parts).has(sp.Indexed) and sp.Tuple(*equations).has(sp.I):
+        raise UnsupportedError("a complex unknown must be a Function, as q(n, t), and not Indexed")
     evolving = [_evolving(equation, space) for equation in equations]
     unknowns = {u for found in evolving for u in found if not u.is_real}
     conjugated = [part for part in parts if not isinstance(part, sp.Abs | sp.sign)]
@@ -115,3 +145,13 @@ def _evolving(equation: sp.Expr, space: Sequence[sp.Symbol]) -> set[sp.Expr]:
         and d.expr.has(*space)
         and any(x.is_Symbol and x not in space for x in d.variables)
     }
+
+
+def _not_real(e: sp.Expr) -> UnsupportedError:
+    return UnsupportedError(f"{e} need not be real, beside a complex unknown; write it as a + I*b")
+
+
+def needs_complex_parameters(conditions: Sequence[sp.Rel]) -> bool:
+    """Whether the equations among ``conditions`` have no curve of real solutions."""
+    differences = (c.lhs - c.rhs for c in conditions if isinstance(c, sp.Eq) and not c.has(sp.im))
+    return any(d.has(sp.I) or with_real_symbols(d).is_nonnegative for d in differences)

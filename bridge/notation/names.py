@@ -19,8 +19,10 @@ from bridge.notation.vocabulary import (
     DERIVATIVES,
     ELEMENTARY,
     GREEK,
+    INTEGRALS,
     OPERATORS,
     SPECIAL,
+    SUMS,
     USUAL_VARIABLES,
 )
 
@@ -159,7 +161,7 @@ class Names:
         for applied in example.atoms(AppliedUndef, sp.Indexed):
             self.heads.setdefault(name_of(applied), applied.func)
             arguments = [a.as_coeff_Add()[1] for a in arguments_of(applied)]
-            if all(a.is_Symbol for a in arguments):
+            if all(a.is_Symbol and a in example.free_symbols for a in arguments):
                 self._signatures[name_of(applied)] = tuple(a.name for a in arguments)
 
     def _survey(self, source: Source) -> None:
@@ -172,12 +174,24 @@ class Names:
                 self._note_orders(spelling)
             elif node.kind in ("call", "index"):
                 calls.append(node)
+        # The g(k) in a sum over k says nothing of what g is a function of.
+        at_bound_variables: set[int] = set()
         for node in calls:
             name = node.text.lstrip("'")
             if name in DERIVATIVES:
                 self._note_derivative(node)
-            elif name not in OPERATORS and not self.is_special(node):
+            elif name in INTEGRALS | SUMS:
+                at_bound_variables.update(map(id, self._calls_at_bound_variable(node)))
+            elif name not in OPERATORS and not (
+                self.is_special(node) or id(node) in at_bound_variables
+            ):
                 self._note_application(source, node)
+
+    def _calls_at_bound_variable(self, node: Node) -> list[Node]:
+        body, *rest = node.children
+        ranges = [e.children for e in rest if e.kind == "group"] or [tuple(rest)]
+        bound = {r[0].text for r in ranges if len(r) > 1} - {*self.variables, "t"}
+        return [e for e in body.walk() if len(e.children) == 1 and e.children[0].text in bound]
 
     def _note_orders(self, spelling: Spelling) -> None:
         letters = [letter for letter, _ in spelling.orders]

@@ -149,7 +149,7 @@ class Arithmetic:
             return self.of_sympy(lambda: function(*map(self.to_sympy, numbers)))
         try:
             return self._disturbed(known(*numbers))
-        except TypeError:  # mpmath's function of this name has other arguments.
+        except (TypeError, AttributeError):  # mpmath's function of this name takes other arguments.
             return self.of_sympy(lambda: function(*map(self.to_sympy, numbers)))
         except (ZeroDivisionError, ValueError, NotImplementedError, NoConvergence):
             raise Undefined(f"{name} has no value here") from None

@@ -12,7 +12,7 @@ import sympy as sp
 from bridge.reference.arithmetic import DividesByZero, Number, Undefined
 from bridge.reference.comparison import Comparison, Disagreement, Inconclusive, Quantity, Terms
 from bridge.reference.evaluation import Point
-from bridge.reference.sampling import aimed_trials, random_trials
+from bridge.reference.sampling import aimed_trials, can_hide, random_trials
 from bridge.reference.solutions import Solution, System
 from bridge.reference.trials import Calculus, Survey, Trial
 from bridge.reference.variation import change_of_total, euler_terms
@@ -139,10 +139,13 @@ def _require_jump(survey: Survey, f: Quantity, unknowns: Sequence[sp.Expr]) -> N
 
 
 def _search_deeply(survey: Survey, residuals: Sequence[Terms], finding: str) -> None:
-    """Returns if one of ``residuals`` is not zero in very high precision."""
+    """Returns if one of ``residuals`` is not zero in very high precision.
+
+    If none is, that refutes the result only where a witness could not have been missed.
+    """
     comparisons = [Comparison(survey, terms) for terms in residuals]
     if not any(comparison.first_residual(_DEEP_DIGITS) for comparison in comparisons):
-        blind = any(comparison.missed_an_aim for comparison in comparisons)
+        blind = can_hide(survey) or any(comparison.is_incomplete for comparison in comparisons)
         raise Inconclusive(f"{finding}, and cannot try all") if blind else Disagreement(finding)
 
 

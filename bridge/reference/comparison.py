@@ -43,7 +43,8 @@ class Comparison:
         self._survey, self._terms = survey, terms
         self._obstacle = ""
         self._work = 0
-        self.missed_an_aim = False
+        # Whether an aimed trial gave no value, or a quantity was too small for any precision.
+        self.is_incomplete = False
         self._zero_at: list[Trial] = []
 
     def first_residual(self, digits: int = 0) -> Number | None:
@@ -57,7 +58,7 @@ class Comparison:
                     return residual
             except Undefined as error:
                 self._obstacle = str(error)
-                self.missed_an_aim |= bool(trial.pinned or trial.bumps)
+                self.is_incomplete |= bool(trial.pinned or trial.bumps)
             else:
                 self._zero_at.append(trial)
         if len(self._zero_at) < _LEAST_TRIALS:
@@ -92,6 +93,7 @@ class Comparison:
     def _residual(self, trial: Trial, digits: int) -> Number:
         """Rounding error shrinks when the precision doubles, and a true residual stays."""
         residual, largest, span = self._sum(trial, digits)
+        self.is_incomplete |= span > MOST_DIGITS
         if span > MOST_DIGITS and trial.size == self._survey.far:
             raise Undefined("its terms differ too much in size")
         if span > digits // 2:  # Or a small wrong term would hide behind a large right one.

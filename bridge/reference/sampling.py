@@ -70,8 +70,21 @@ def aimed_trials(survey: Survey, made: list[Trial]) -> Iterator[Trial]:
         for trial in _aimed_at(e, is_kink=is_kink, base=base, made=made)
     )
     yield from islice(aimed, _MOST_AIMED_TRIALS)
-    if _arguments(survey) and survey.far > 10 * max(_SIZES):
+    if (_arguments(survey) or _whole_symbols(survey)) and survey.far > 10 * max(_SIZES):
         yield from (Trial(survey, seed, survey.far) for seed in range(_FAR_TRIALS))
+
+
+def can_hide(survey: Survey) -> bool:
+    """Whether the expressions could be zero at every trial and yet not everywhere."""
+    return bool(_whole_symbols(survey)) or any(is_kink for _, is_kink in _arguments(survey))
+
+
+def _whole_symbols(survey: Survey) -> list[sp.Expr]:
+    """Those that occur other than as the place of an unknown."""
+    places = {arg for e in survey.nodes if isinstance(e, APPLICATIONS) for arg in e.args}
+    outer = (e for e in survey.nodes if e not in places and not isinstance(e, APPLICATIONS))
+    symbols = (arg for e in outer for arg in e.args if isinstance(arg, sp.Symbol))
+    return list(filter(survey.is_whole, dict.fromkeys(symbols)))
 
 
 def _whole_symbols_in_functions(survey: Survey) -> list[sp.Expr]:

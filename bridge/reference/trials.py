@@ -29,6 +29,8 @@ _MOST_WAVES = 8
 # The usual precision, and the most that an evaluation can afford.
 _LEAST_DIGITS = 40
 MOST_DIGITS = 1500
+# Sums and factorials of much larger numbers are slow.
+_LARGEST_WHOLE_NUMBER = 200
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,7 @@ class Trial:
             return 0
         value: int | Fraction
         if self.survey.is_whole(symbol):
-            value = chance.randint(3, 9)
+            value = chance.randint(3, 9 + min(int(self.size), _LARGEST_WHOLE_NUMBER))
             value = 2 * value if symbol.is_even else 2 * value - 1 if symbol.is_odd else value
             value = chance.choice((3, 5, 7)) if symbol.is_prime else value
         else:

@@ -122,3 +122,17 @@ def test_what_is_zero_at_most_whole_numbers_is_not_zero(text):
 def test_a_kink_whose_other_side_is_never_met_is_not_guessed_at():
     with pytest.raises(bridge.VerificationError, match="depends on the sign"):
         bridge.is_exact("u*(abs((u - 5)^2 - 1e-12) - (u - 5)^2 + 1e-12)", x)
+
+
+@pytest.mark.filterwarnings("ignore:the reference check")
+@pytest.mark.parametrize(
+    ("f", "over"),
+    [
+        (sp.ff(m, 12) * u(m), bridge.Lattice(m)),
+        ((1 + (-1) ** m) * (m - 2) * (m - 4) * u(m), bridge.Lattice(m)),
+        (sp.exp(-(10**4)) * u(x) + u(x).diff(x), x),
+        ((sp.log(sp.exp(sp.I * x / 10**6)) - sp.I * x / 10**6) * u(x), x),
+    ],
+)
+def test_a_witness_that_is_hard_to_find_withholds_nothing(f, over):
+    assert not bridge.is_exact(f, over)

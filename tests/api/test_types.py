@@ -35,7 +35,8 @@ def test_a_type_checker_sees_real_types(tmp_path):
     # SymPy has no py.typed, so mypy reads it only if told to. Its core is enough here.
     (tmp_path / "mypy.ini").write_text(
         f"[mypy]\nmypy_path = {ROOT}\nfollow_imports = silent\nignore_missing_imports = True\n"
-        "[mypy-sympy,sympy.core.*,sympy.polys,sympy.polys.polytools]\nfollow_untyped_imports = True\n"
+        "[mypy-sympy,sympy.core.*,sympy.polys,sympy.polys.polytools]\n"
+        "follow_untyped_imports = True\n"
     )
     done = subprocess.run(
         [sys.executable, "-m", "mypy", "user.py"], cwd=tmp_path, capture_output=True, text=True

@@ -151,3 +151,38 @@ def test_each_functions_value_is_sympys(function):
         theirs = (e.expand(func=True) if function in (sp.erf2, sp.jn, sp.yn) else e).evalf(20)
         ours = functions.VALUES[function](mpmath.mp, *(mpmath.mpf(arg.evalf(20)) for arg in args))
         assert abs(ours - complex(theirs)) < 1e-12 * max(1, abs(ours))
+
+
+@pytest.mark.parametrize(
+    "body", [sp.sign(s - u(x)), sp.atan2(s - x, -1), sp.atan(1 / (s - x)), sp.Abs(x - s) * g(s)]
+)
+def test_a_jump_that_moves_under_an_integral_is_refused(body):
+    with pytest.raises(bridge.UnsupportedError, match="may jump"):
+        bridge.total(sp.Derivative(sp.Integral(body, (s, -5, 5)), x), x)
+
+
+def test_a_pole_that_moves_under_an_integral_is_a_condition():
+    with pytest.warns(bridge.BridgeWarning, match="holds only where"):
+        bridge.total(sp.Integral(sp.log(s - u(x)), (s, 5, 6)), x)
+
+
+def test_a_pole_inside_a_sum_leaves_the_integral_indefinite():
+    F = bridge.antiderivative(ux * sp.Sum(1 / (u(x) - k) ** 2, (k, 1, m)), x)
+    assert {len(integral.limits[0]) for integral in F.atoms(sp.Integral)} == {2}
+
+
+def test_a_sum_keeps_its_last_term():
+    harmonic = sp.Sum(1 / k, (k, 1, n))
+    F = bridge.antidifference(u(n + 1) * harmonic.subs(n, n + 1) - u(n) * harmonic, n)
+    assert [F.subs(n, j).doit() for j in (0, 2)] == [0, 3 * u(2) / 2]
+
+
+def test_a_sum_starts_beyond_its_poles():
+    (total,) = bridge.antidifference(1 / (2**n - 1024), n).atoms(sp.Sum)
+    assert total.limits[0][1] == 11
+
+
+def test_a_bound_variable_says_nothing_of_a_functions_arguments():
+    steps = bridge.explain("g(n)*n", N, unknowns="u")
+    for claim in (steps.result, render(steps.result, steps._jet)):
+        assert bridge.verify(claim, "g(n)*n", N, unknowns="u")

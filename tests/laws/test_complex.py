@@ -51,3 +51,26 @@ def test_a_declared_complex_unknown():
 def test_i_as_a_parameter_is_pointed_out(run, name):
     status, _, err = run("laws", NLS.replace("%i", name), "--density", "abs(u)^2")
     assert status == 1 and f"{name} is a parameter here; the imaginary unit is %i" in err
+
+
+def test_a_real_equation_is_known_under_a_derivative():
+    system = ["%i*u_t + u_xx = v*u", "v_t = %i*diff(u*conjugate(u_x) - conjugate(u)*u_x, x)"]
+    assert sp.expand(bridge.flux("abs(u)^2", system, x) - CURRENT) == 0
+
+
+@pytest.mark.parametrize("c", ["t^p", "log(t)", "sqrt(1 - abs(u)^2)"])
+def test_a_coefficient_is_real_under_a_condition(c):
+    with pytest.warns(bridge.BridgeWarning, match="holds only where .* > 0"):
+        assert sp.expand(bridge.flux("abs(u)^2", f"%i*u_t + u_xx + {c}*u = 0", x) - CURRENT) == 0
+
+
+@pytest.mark.parametrize("c", ["(-1)^(1/3)", "asin(2)"])
+def test_a_complex_coefficient_in_disguise_is_refused(c):
+    with pytest.raises(bridge.UnsupportedError, match="need not be real"):
+        bridge.flux("abs(u)^2", f"%i*u_t + u_xx + {c}*u = 0", x)
+
+
+def test_parameters_are_real():
+    laws = bridge.conservation_laws("%i*u_t + u_xx + (a + %i*b)*abs(u)^2*u = 0", x, 2, 0)
+    assert (sp.Eq(sp.Symbol("b"), 0),) in [law.conditions for law in laws]
+    assert not any(c.has(sp.I) for law in laws for c in law.conditions)

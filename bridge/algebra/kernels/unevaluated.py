@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import cached_property
 from itertools import count
 
 import sympy as sp
 
 from bridge import limits
-from bridge.algebra.fractions import fraction_key, inverse, numeric_content
+from bridge.algebra.fractions import Inverse, fraction_key, inverse, numeric_content
+from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.arbitrary import Arbitrary
-from bridge.algebra.maps import substituted
+from bridge.algebra.maps import replaced, substituted
 from bridge.algebra.ring import Element, Generator, Map
-from bridge.errors import UnsupportedError
+from bridge.errors import UnsupportedError, brief
 
 # Enough for a sum over every shift that the limits allow.
 _MOST_TERMS_WRITTEN_OUT = 2 * limits.SHIFT + 1
+# From n - 1, these reach the upper limits that people write.
+_OTHER_LIMITS = (1, 2, -1)
 
 
 class Unevaluated(Generator):
@@ -67,7 +70,25 @@ class Integral(Unevaluated):
             return sp.Integral(write(self._body_at(self.upper)), upper)
         return sp.Integral(write(self.body), (s, upper))
 
+    @cached_property
+    def _jumps(self) -> list[Element]:
+        """Elements at whose zeros the integrand may jump, as ``sign(b)`` and ``atan(1/b)`` do."""
+        kernels = [g for g in self.body.below if g.operands and self.variable in g.below]
+        found = [g.operands[0] for g in kernels if function_of(g) in (sp.sign, sp.atan2, sp.acot)]
+        kinks = [g.reduces_to.poly for g in kernels if g.order == 2]
+        inside = frozenset().union(*(g.below for g in kernels if function_of(g)))
+        for q in (g for g in kernels if isinstance(g, Inverse)):
+            if q in inside or any(not kink % q.denominator.poly**2 for kink in kinks):
+                found.append(q.denominator)
+        return [b for b in found if self.variable in b.below and not self.ring.is_nonzero(b)]
+
     def derive(self, rule: Map) -> Element:
+        """By Leibniz's rule, which fails if a jump of the integrand moves."""
+        for b in () if rule.of(self.variable) else filter(rule, self._jumps):
+            raise UnsupportedError(
+                f"{brief(self.expr)} cannot be differentiated: its integrand may jump where "
+                f"{self.ring.write(b)} = 0, and that place moves. Split the integral there"
+            )
         total = integral(self._body_rate(rule), self.lower, self.upper, self.variable)
         for end, sign in ((self.upper, 1), (self.lower, -1)):
             if end is not None and (rate := rule(end)):
@@ -172,3 +193,13 @@ def summation(
     limits.require("the shift in a sum's limit", abs(steps), 2 * limits.SHIFT)
     last = upper - steps
     return _kernel(Sum, variable, body, lower, last) + summation(body, last + 1, upper, variable)
+
+
+def with_other_limits(f: Element) -> Iterator[Element]:
+    """``f`` with each sum run a step further or shorter, which may take in the terms beside it."""
+    for g in f.generators:
+        if isinstance(g, Sum) and g.upper.constant is None:
+            for steps in _OTHER_LIMITS:
+                upper = g.upper + steps
+                longer = _kernel(Sum, g.variable, g.body, g.lower, upper)
+                yield replaced(f, {g: longer - summation(g.body, g.upper + 1, upper, g.variable)})

@@ -14,6 +14,7 @@ from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.kernels.functions import BOUNDED_ON_INTERVALS, REAL
 from bridge.algebra.kernels.opaque import Opaque
 from bridge.algebra.kernels.powers import Power
+from bridge.algebra.kernels.unevaluated import Unevaluated
 from bridge.algebra.ring import Element, Generator
 
 Interval: TypeAlias = "iv.mpf"
@@ -89,6 +90,8 @@ def singular_places(f: Element, z: Generator) -> list[Element]:
                 found.append(g.operands[0])
             else:
                 reciprocals.append(inverse(g.element))
+        elif isinstance(g, Unevaluated) and singular_places(g.body, z):
+            reciprocals.append(inverse(g.element))
     parts = (part for d in found if not is_nonzero(d) for part, _ in factors(together(d)[0])[1])
     return [d for d in dict.fromkeys(parts) if z in d.below and not is_nonzero(d)] + reciprocals
 

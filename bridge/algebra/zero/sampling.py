@@ -43,6 +43,8 @@ _BISECTIONS = 700
 _LEAVES_TRIED = 3
 # Each is zero at whole numbers while its first argument is below its second.
 _FALLING = (sp.binomial, sp.FallingFactorial)
+# Where there are branches, this many points lie beyond every number in the element.
+_FAR_POINTS = 4
 
 
 def has_branches(g: Generator) -> bool:
@@ -69,6 +71,7 @@ class Sampler:
         parts = [f, *(operand for g in kernels for operand in g.operands)]
         height = max(c.height_bits() for part in parts if part for c in part.poly.coeffs())
         self._digits = min(DIGITS + 10 * (height // 15), MOST_DIGITS)
+        self._height = height
         self._kinks = [b for g in kernels if (b := kink_of(g))]
         self._branch_arguments = self._kinks + [g.operands[0] for g in kernels if has_branches(g)]
         self._operands = [e for g in kernels if not isinstance(g, Inverse) for e in g.operands]
@@ -109,6 +112,8 @@ class Sampler:
             if signature not in seen and len(seen) < 2 * self.wanted:
                 seen.add(signature)
                 yield point.sharper(self._digits)
+        for seed in range(_FAR_POINTS if self._branch_arguments else 0):
+            yield Point(seed, self._digits, spread=2 ** (self._height + 4))
         for e in self._arguments:
             for positive in (True, False):
                 if (e, positive) not in self._near_sides:
