@@ -1,11 +1,13 @@
 """The sample cases, and a slice of the coverage benchmark."""
 
+from collections import Counter
+
 import pytest
 import sympy as sp
 
 import bridge
 from benchmarks import coverage, oracle
-from tests.support import cases, forward, invert, is_zero, over_of, variables_of
+from tests.support import ROOT, cases, forward, invert, is_zero, over_of, variables_of
 
 CASES = cases("exact.jsonl")
 
@@ -40,3 +42,17 @@ def test_the_oracle_can_fail():
     over = over_of("x")
     assert not is_zero(bridge.parse("sqrt(u^2) - u", over), over)
     assert not is_zero(bridge.parse("u_x/10^20", over), over)
+
+
+def test_the_manual_says_how_much_maxima_does():
+    shares = Counter()
+    for case in CASES:
+        over = over_of(case["variables"])
+        f = case["f"] or forward(bridge.parse(case["F"], over), over)
+        steps = bridge.explain(f, over, reference=False).integrals
+        integrands = [(s.integrand.as_base_exp()[0], s.variable) for s in steps if s.by == "maxima"]
+        powers = all(z.name == "lambda" and base in (z, 1) for base, z in integrands if z.is_Symbol)
+        plain = powers and all(z.is_Symbol for _, z in integrands)
+        shares["more" if not plain else "powers" if integrands else "none"] += 1
+    stated = "in {more}, only powers of λ in {powers}, and nothing in {none}.".format(**shares)
+    assert stated in (ROOT / "docs/method.md").read_text()
