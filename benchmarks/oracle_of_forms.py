@@ -180,7 +180,21 @@ def _holds(relation: Any, value: Any) -> bool:
 def inverts(
     answer: Sequence[Any], f: Any, variables: Sequence[Any], discrete: bool, conditions: Any = ()
 ) -> bool:
-    """Whether the total of ``answer`` is ``f``, at seeded points that meet the ``conditions``."""
+    """Whether the total of ``answer`` is ``f``, at seeded points that meet the ``conditions``.
+
+    A difference must show with three times the digits too, since rounding can cause one.
+    """
+    return any(_agrees(answer, f, variables, discrete, conditions, times) for times in (1, 3))
+
+
+def _agrees(
+    answer: Sequence[Any],
+    f: Any,
+    variables: Sequence[Any],
+    discrete: bool,
+    conditions: Any,
+    times: int,
+) -> bool:
     conditions = [c for c in conditions if not c.has(sp.Dummy)]
     expressions = [f, *answer, *(c.lhs - c.rhs for c in conditions)]
     whole = sp.Tuple(*expressions)
@@ -196,7 +210,7 @@ def inverts(
     digits = 30 if whole.has(sp.Integral) else 45 + 5 * len(str(height))
     tolerance = 1e-13 if whole.has(sp.Float) else mpmath.mpf(10) ** (-digits // 2)
     agreed = 0
-    with mpmath.workdps(digits):
+    with mpmath.workdps(digits * times):
         for seed[0], n in enumerate(_WHOLE_NUMBERS):
             chance = random.Random(seed[0])
             point = [_number(symbol, chance) for symbol in symbols]

@@ -17,7 +17,7 @@ from bridge import deadline
 from bridge.algebra.ring import Element
 from bridge.api.arguments import EngineChoice, Equation, Equations, Over, Unknowns
 from bridge.api.referee import Referee
-from bridge.convert.absolute import realness
+from bridge.convert.absolute import positive_arguments, realness
 from bridge.convert.binders import moving_singularities, nonlocal_error
 from bridge.convert.ring import ProblemRing
 from bridge.engines.choose import choose_engine
@@ -113,7 +113,7 @@ class Problem:
         if not self._forward_only:
             self._refuse_nonlocal_terms()
         needed = realness(self.ring, self.ring.reader.taken_as_real)
-        needed += moving_singularities(element)
+        needed += moving_singularities(element) + positive_arguments(element.below)
         self.conditions += [c for c in needed if c not in self.conditions]
         return element
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import sympy as sp
 from flint import fmpq
 
 from bridge.algebra.fractions import cancel, inverse, lowest_terms
-from bridge.algebra.kernels.applied import Applied, apply
+from bridge.algebra.kernels.applied import Applied, apply, function_of
+from bridge.algebra.kernels.functions import FOR_POSITIVE_ARGUMENTS
 from bridge.algebra.kernels.opaque import Opaque
 from bridge.algebra.kernels.powers import Power, power
 from bridge.algebra.ring import Element, Generator
@@ -101,3 +102,13 @@ def _condition(g: Generator) -> sp.Rel:
 
 def _is_real(e: sp.Expr) -> sp.Rel:
     return sp.Eq(sp.im(e, evaluate=False), 0, evaluate=False)
+
+
+def positive_arguments(kernels: Iterable[Generator]) -> list[sp.Rel]:
+    """The conditions for those of ``kernels`` that are handled at positive arguments only."""
+    found = (g for g in kernels if function_of(g) in FOR_POSITIVE_ARGUMENTS)
+    return [
+        sp.Gt(g.expr.args[0], 0, evaluate=False)
+        for g in sorted(found, key=lambda g: g.index)
+        if ring_of(g).varies(g) and not bounds.is_nonnegative(g.operands[0])
+    ]

@@ -20,6 +20,7 @@ from bridge.convert import absolute
 from bridge.convert.binders import Binders, NoKernel
 from bridge.convert.floats import Rationalizer
 from bridge.errors import UnsupportedError, brief
+from bridge.jet.jumps import has_jump, kinks
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import PolynomialJet
 from bridge.jet.space import arguments_of
@@ -138,6 +139,8 @@ class Reader:
     def _function(self, e: sp.Function) -> Element:
         if e.func is sp.log and len(e.args) == 2:
             return self.read(sp.log(e.args[0]) / sp.log(e.args[1]))
+        if e.func is sp.polylog and e.args[0].is_Integer and e.args[0] <= 1:
+            return self.read(sp.expand_func(e, deep=False))  # A logarithm, or a rational function.
         if e.func is sp.beta and len(e.args) == 1:
             return self.read(sp.beta(e.args[0], e.args[0]))
         operands = [self.read(arg) for arg in e.args]
@@ -190,7 +193,7 @@ class Reader:
                 others.append((variable, int(count)))
         for variable, count in others:
             if isinstance(variable, sp.Symbol):
-                value = self._ring.differentiate(value, variable, count)
+                value = self._in_symbol(e, value, variable, count)
             else:
                 value = self._in_generator(e, value, variable, count)
         if len(e.variable_count) == 1 and isinstance(e.expr, AppliedUndef) and len(value) == 1:
@@ -198,6 +201,19 @@ class Reader:
             for leaf in value.generators:
                 if isinstance(leaf, JetLeaf) and e.variable_count[0][0] in e.expr.args:
                     vars(leaf).setdefault("expr", e)
+        return value
+
+    def _in_symbol(self, e: sp.Expr, value: Element, symbol: sp.Symbol, count: int) -> Element:
+        """The derivative through everything. That of a jump would be a delta function."""
+        ring = self._ring
+        if ring.jet.discrete or symbol not in ring.jet.variables or not kinks(value):
+            return ring.differentiate(value, symbol, count)
+        for _ in range(count):
+            if has_jump(value, ring.jet.variables.index(symbol)):
+                raise UnsupportedError(
+                    f"{brief(e)} differentiates a jump, and so holds a DiracDelta"
+                )
+            value = ring.differentiate(value, symbol)
         return value
 
     def _in_argument(self, e: sp.Expr, value: Element, variable: sp.Expr, count: int) -> Element:

@@ -60,13 +60,28 @@ def partial_closed_form(
         return None if G is None else [Entry(f, z, G, "ansatz")]
 
     def cheaply(f: Element) -> list[Entry] | None:
-        return from_table(work, f, z) or by_ansatz(f)
+        return from_table(work, f, z) or by_ansatz(f) or _under_the_integral(work, f, z)
 
     found, left = by_blocks(P, z, cheaply)
     if ask_engine and left:
         more, left = by_blocks(left, z, lambda f: by_engine(work, f, z))
         found += more
     return found, left
+
+
+def _under_the_integral(work: Workspace, P: Element, z: Generator) -> list[Entry] | None:
+    """``∫∫ h(s, z) ds dz`` in the other order, if each term is an integral over one fixed range."""
+    ring, kernels = work.ring, [g for g in P.generators if isinstance(g, unevaluated.Integral)]
+    ranges = {(g.variable, g.lower, g.upper) for g in kernels}
+    if len(ranges) != 1 or any(sum(k for _, k in m) != 1 for m in P.grouped(kernels.__contains__)):
+        return None
+    ((s, lower, upper),) = ranges
+    if lower is None or z in lower.below | upper.below or s in P.below:
+        return None
+    body = ring.sum(P.coefficients(g)[1] * g.body for g in kernels)
+    if not (entries := closed_form(work, body, z, body.below, ask_engine=False)):
+        return None
+    return [Entry(P, z, unevaluated.integral(total(entries), lower, upper, s), "ansatz")]
 
 
 def by_blocks(

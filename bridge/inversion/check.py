@@ -11,6 +11,7 @@ from bridge.algebra.kernels.applied import Applied
 from bridge.algebra.kernels.unevaluated import Integral
 from bridge.algebra.ring import Atom, Element
 from bridge.algebra.zero.vanishing import vanishes
+from bridge.convert.absolute import positive_arguments
 from bridge.convert.binders import convergence
 from bridge.integration.workspace import Workspace
 from bridge.jet.polynomial import ring_of
@@ -33,6 +34,7 @@ def check(work: Workspace, components: Sequence[sp.Expr], f: Element) -> Proof |
             work.conditions += [sp.Gt(g.expr.args[0], 0, evaluate=False) for g in logs]
     if proof:
         work.conditions += _denominators(answer, f) + _convergence(answer, f) + _assumed(work)
+        work.conditions += positive_arguments(g for F in answer for g in F.below)
     return proof
 
 

@@ -15,9 +15,9 @@ from bridge.algebra.zero.points import Point, Undefined
 from bridge.algebra.zero.sampling import DIGITS
 from bridge.algebra.zero.vanishing import is_zero_at, nonzero_point, vanishes
 from bridge.calculus.operators import calculus_of
-from bridge.errors import BridgeWarning, UnsupportedError
+from bridge.errors import BridgeWarning
 from bridge.inversion.exactness import written
-from bridge.jet.jumps import without_jumps
+from bridge.jet.jumps import has_jump
 from bridge.jet.polynomial import ring_of
 from bridge.literals import Proof
 
@@ -49,7 +49,7 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     ring = ring_of(f)
     residual = calculus_of(ring).total(claim) - f
     if proof := vanishes(residual):
-        if not ring.jet.discrete and any(map(_jumps, claim, range(len(claim)))):
+        if not ring.jet.discrete and any(map(has_jump, claim, range(len(claim)))):
             message = (
                 "the claim holds between the zeros of an absolute value or sign, and jumps there"
             )
@@ -70,14 +70,6 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
             where[g.expr] = sp.Float(point.value(g.element).real, 15)
     where = dict(sorted(where.items(), key=lambda item: (len(str(item[0])), str(item[0]))))
     return Verdict(holds=False, check=None, residual=shown, point=where, value=value)
-
-
-def _jumps(F: Element, axis: int) -> bool:
-    try:
-        smooth = without_jumps(F, axis)
-    except UnsupportedError:
-        return False
-    return smooth is None or smooth != F
 
 
 def _plain_point(f: Element) -> Point | None:

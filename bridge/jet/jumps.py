@@ -43,3 +43,12 @@ def without_jumps(F: Element, axis: int) -> Element | None:
             return None
         F -= height * generator.element * inverse(b)
     return F
+
+
+def has_jump(F: Element, axis: int) -> bool:
+    """Whether ``F`` is known to jump at one of its kinks."""
+    try:
+        smooth = without_jumps(F, axis)
+    except UnsupportedError:
+        return False
+    return smooth is None or smooth != F

@@ -136,3 +136,8 @@ def test_a_kink_whose_other_side_is_never_met_is_not_guessed_at():
 )
 def test_a_witness_that_is_hard_to_find_withholds_nothing(f, over):
     assert not bridge.is_exact(f, over)
+
+
+def test_a_positive_function_is_never_given_a_negative_value():
+    q = sp.Function("q", positive=True)(x)
+    assert bridge.is_exact((sp.sqrt(q**2, evaluate=False) - q) * u(x), x)

@@ -186,3 +186,23 @@ def test_a_bound_variable_says_nothing_of_a_functions_arguments():
     steps = bridge.explain("g(n)*n", N, unknowns="u")
     for claim in (steps.result, render(steps.result, steps._jet)):
         assert bridge.verify(claim, "g(n)*n", N, unknowns="u")
+
+
+def test_the_derivative_of_a_jump_is_refused():
+    assert bridge.antiderivative(sp.Derivative(u(x) * sp.sign(u(x)), x), x) == sp.Abs(u(x))
+    for f in (sp.Derivative(v(x) * sp.sign(u(x)), x), sp.Derivative(sp.Abs(u(x)), x, 2)):
+        with pytest.raises(bridge.UnsupportedError, match="DiracDelta"):
+            bridge.antiderivative(f, x)
+
+
+def test_asech_is_handled_where_sympys_derivative_holds():
+    F = u(x) * sp.asech(v(x))
+    steps = bridge.explain(F.diff(x), x)
+    assert (steps.result, steps.conditions, steps.reference) == (F, (v(x) > 0,), True)
+
+
+@pytest.mark.parametrize("body", [g(s, u(x)), sp.sin(sp.sin(s)) * sp.cos(s * u(x) * v(x))])
+def test_an_integral_with_unknowns_inside_comes_back(body):
+    F = bridge.antiderivative(sp.Derivative(sp.Integral(body, (s, 0, 1)), x), x)
+    ((bound, *ends),) = F.limits
+    assert (F.function.subs(bound, s), ends) == (body, [0, 1])

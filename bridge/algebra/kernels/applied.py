@@ -9,7 +9,6 @@ from sympy.core.function import ArgumentIndexError
 
 from bridge import guarded
 from bridge.algebra.fractions import fraction_key, inverse
-from bridge.algebra.kernels.functions import SLOPES
 from bridge.algebra.ring import Element, Generator, Map
 from bridge.errors import UnsupportedError
 
@@ -36,6 +35,8 @@ class Applied(Generator):
         if i not in self._slopes:
             if self.function is sp.log:
                 self._slopes[i] = inverse(self.operands[0])
+            elif self.function is sp.sign:
+                self._slopes[i] = self.ring.zero
             elif self.function is sp.Abs:
                 self._slopes[i] = self.element * inverse(self.operands[0])
             else:
@@ -43,8 +44,6 @@ class Applied(Generator):
         return self._slopes[i]
 
     def _fdiff(self, i: int) -> sp.Expr:
-        if self.function in SLOPES:
-            return SLOPES[self.function](*self.expr.args)
         try:
             slope = self.expr.fdiff(i + 1)
         except (ArgumentIndexError, NotImplementedError):

@@ -100,11 +100,9 @@ ABBREVIATIONS: dict[Function, Callable[..., sp.Expr]] = {
     sp.trigamma: sp.trigamma,
 }
 
-# Derivatives in the last argument, where SymPy's own holds on part of the real line only.
-SLOPES: dict[Function, Callable[..., sp.Expr]] = {
-    sp.asech: lambda z: -1 / (z**2 * sp.sqrt(1 / z - 1) * sp.sqrt(1 / z + 1)),
-    sp.sign: lambda z: sp.S.Zero,
-}
+# SymPy's derivative of these is wrong on part of the negative axis, so results for them are
+# claimed at positive arguments only.
+FOR_POSITIVE_ARGUMENTS = _named("asech")
 
 # Real and finite at all real arguments.
 BOUNDED_ON_INTERVALS = _named(

@@ -53,6 +53,11 @@ _GRID, _GRID_OFFSET = 1 / 64, 0.382
 _KEPT_CONTEXTS = 64
 
 _threads = threading.local()
+# The assumptions, of symbols and of functions, that a pinned value must obey.
+_FACTS = [
+    f"is_{fact}"
+    for fact in ("nonnegative", "nonpositive", "nonzero", "zero", "integer", "even", "odd", "prime")
+]
 
 
 class Undefined(ArithmeticError):
@@ -189,7 +194,8 @@ class Point:
             value = -value
         if pinned and pinned[0] is leaf:
             value = pinned[1]
-            if sp.failing_assumptions(sp.Rational(value), **known.assumptions0):
+            number = sp.Rational(value)
+            if any(getattr(known, fact) and not getattr(number, fact) for fact in _FACTS):
                 raise Undefined
         self.leaves[leaf] = value
         number = self.mp.mpf(value.numerator) / value.denominator
@@ -216,6 +222,8 @@ class Point:
             self._hide(int(bits))
         if function in (sp.Abs, sp.sign) and args[0].imag:
             raise Undefined  # Results are claimed only where these have real arguments.
+        if function in functions.FOR_POSITIVE_ARGUMENTS and (args[0].imag or args[0].real <= 0):
+            raise Undefined
         if ".elementary." not in function.__module__:
             if largest > _LARGEST_SPECIAL_ARGUMENT:
                 raise Undefined
