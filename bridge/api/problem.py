@@ -113,7 +113,7 @@ class Problem:
         if not self._forward_only:
             self._refuse_nonlocal_terms()
         needed = realness(self.ring, self.ring.reader.taken_as_real)
-        needed += moving_singularities(element) + positive_arguments(element.below)
+        needed += moving_singularities(element) + positive_arguments(self.ring.generators)
         self.conditions += [c for c in needed if c not in self.conditions]
         return element
 

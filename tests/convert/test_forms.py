@@ -199,6 +199,7 @@ def test_asech_is_handled_where_sympys_derivative_holds():
     F = u(x) * sp.asech(v(x))
     steps = bridge.explain(F.diff(x), x)
     assert (steps.result, steps.conditions, steps.reference) == (F, (v(x) > 0,), True)
+    assert bridge.explain(sp.Derivative(sp.asech(x), x), x).conditions == (x > 0,)
 
 
 @pytest.mark.parametrize("body", [g(s, u(x)), sp.sin(sp.sin(s)) * sp.cos(s * u(x) * v(x))])
