@@ -22,7 +22,7 @@ from .api.operators import parse as parse
 from .api.operators import shift as shift
 from .api.operators import total as total
 from .api.outcome import Outcome as Outcome
-from .engines.maxima.syntax import from_maxima as from_maxima
+from .engines.maxima.translation.syntax import from_maxima as from_maxima
 from .errors import BridgeError as BridgeError
 from .errors import BridgeWarning as BridgeWarning
 from .errors import LimitError as LimitError

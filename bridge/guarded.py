@@ -51,6 +51,9 @@ def apply(function: type[sp.Function], *args: sp.Expr) -> sp.Expr:
             if term.has(sp.log):  # exp(k*log(b)) becomes b**k
                 multiple = term.as_coeff_Mul(rational=True)[0]
                 limits.require("an exponent", abs(int(multiple)), limits.EXPONENT)
+    elif function in (sp.floor, sp.ceiling, sp.Mod) and args[0].is_number:
+        for part in args[0].evalf(2).atoms(sp.Float):  # SymPy would compute every digit.
+            limits.require("a number's size in bits", part._mpf_[2], limits.NUMBER_BITS)
     elif function in _GROWING or function in _EXPANDING:
         limit = limits.FUNCTION_ARGUMENT if function in _GROWING else limits.ORDER
         for arg in args if function in _GROWING else args[:1]:

@@ -5,16 +5,19 @@
 ;;;   MODE  "e": a question ends the evaluation.  "g": it gets the generic answer.
 ;;;   CODE  Maxima statements in ASCII; any other character is written \HEX;
 ;;; A reply is one line:    <<ID JSON ID>>
-;;;   ["ok", tree, [question, ...]], ["error", text] or ["question", text]
+;;;   ["ok", tree, output, [[name, variable, ...], ...]], with what DEPENDS says of the tree's names
+;;;   ["error", text, output] or ["question", text, output]
 ;;; Whatever else appears on the terminal is not part of the protocol.
 ;;;
-;;; Portable Common Lisp, in ASCII: GCL, ECL and SBCL read this from an environment variable.
+;;; Portable Common Lisp, in ASCII: GCL, ECL and SBCL get this as text, and not as a file.
 
 (in-package :maxima)
 
 (defvar *bridge-generic* nil)
 (defvar *bridge-answered* nil)
-(defvar *bridge-printed* nil)
+(defvar *bridge-dependent* nil)
+;; The characters of printed output that a reply holds from each end of it.
+(defvar *bridge-kept-output* 50000)
 
 ;;; Floats
 
@@ -76,11 +79,17 @@
   (bridge-write-string text out)
   (write-char #\] out))
 
+(defun bridge-note-dependencies (symbol)
+  (let ((variables (mget symbol 'depends)))
+    (when (and variables (not (assoc symbol *bridge-dependent*)))
+      (push (cons symbol variables) *bridge-dependent*)
+      (mapc #'bridge-note-dependencies (remove-if-not #'symbolp variables)))))
+
 (defun bridge-write (e out)
   (cond ((integerp e) (princ e out))
         ((eq e t) (write-string "\"$true\"" out))
         ((null e) (write-string "\"$false\"" out))
-        ((symbolp e) (write-string (bridge-symbol-json e) out))
+        ((symbolp e) (bridge-note-dependencies e) (write-string (bridge-symbol-json e) out))
         ((stringp e) (bridge-write-text "string" e out))
         ((floatp e)
          (bridge-require-finite e)
@@ -93,6 +102,8 @@
          (let ((bits (car (last (car e)))))
            (bridge-write-node "\"float\"" (list (cadr e) (- (caddr e) bits) bits) out)))
         ((member 'array (cdar e)) (bridge-write-node "\"array\"" (cons (caar e) (cdr e)) out))
+        ((and (member 'factored (cdar e)) (member (caar e) '(mtimes mexpt)))
+         (bridge-write-node "\"factored\"" (list (cons (list (caar e)) (cdr e))) out))
         (t (bridge-write-node (bridge-symbol-json (caar e)) (cdr e) out))))
 
 ;;; Questions
@@ -140,8 +151,7 @@
 ;; goes to a string in every evaluation here, so SYSTEM must do without that thread.
 #+ecl
 (defun $system (&rest words)
-  (let ((output (cond ((eq *standard-output* *bridge-printed*) nil)
-                      ((typep *standard-output* 'file-stream) (finish-output) *standard-output*)
+  (let ((output (cond ((typep *standard-output* 'file-stream) (finish-output) *standard-output*)
                       (t :stream))))
     (multiple-value-bind (pipe status process)
         (ext:run-program "/bin/sh" (list "-c" (format nil "~{~A~^ ~}" words))
@@ -151,6 +161,11 @@
         (with-open-stream (in pipe)
           (loop for character = (read-char in nil) while character do (write-char character))))
       (nth-value 1 (ext:external-process-wait process t)))))
+
+;; GCL hands its standard input on, and on a pipe that is where the requests are.
+#+gcl
+(defun $system (&rest words)
+  (si::system (format nil "exec </dev/null; ~A" (apply #'$sconcat words))))
 
 ;;; Evaluation
 
@@ -181,6 +196,39 @@
     (floating-point-invalid-operation "a floating-point result is not a number (NaN)")
     (t (format nil "Lisp error: ~A" condition))))
 
+(defun bridge-abridged (text)
+  (let ((excess (- (length text) (* 2 *bridge-kept-output*))))
+    (if (plusp excess)
+        (format nil "~A~%[~D characters are left out]~%~A" (subseq text 0 *bridge-kept-output*)
+                excess (subseq text (- (length text) *bridge-kept-output*)))
+        text)))
+
+;; The reader ends a syntax error with this. BATCH would catch the original, and return as if
+;; all were well.
+(defun throw-macsyma-top ()
+  (throw 'bridge-syntax-error nil))
+
+(defun bridge-success (value printed)
+  (let ((*print-base* 10) (*print-radix* nil) (*bridge-dependent* nil))
+    (with-output-to-string (out)
+      (write-string "[\"ok\"," out)
+      (bridge-write value out)
+      (write-char #\, out)
+      (bridge-write-string (bridge-abridged (get-output-stream-string printed)) out)
+      (write-char #\, out)
+      (bridge-write-node "\"mlist\"" (mapcar (lambda (row) (cons '(mlist) row)) *bridge-dependent*) out)
+      (write-char #\] out))))
+
+(defun bridge-failure (tag text printed)
+  "Without TEXT, the message is the last thing that Maxima printed."
+  (let ((output (bridge-abridged (get-output-stream-string printed))))
+    (with-output-to-string (out)
+      (format out "[\"~A\"," tag)
+      (bridge-write-string (or text output) out)
+      (write-char #\, out)
+      (bridge-write-string output out)
+      (write-char #\] out))))
+
 (defun bridge-evaluate (code)
   "The reply to CODE, as JSON."
   (let* ((printed (make-string-output-stream))
@@ -188,7 +236,7 @@
          (terminal (make-two-way-stream nothing printed))
          (*standard-output* printed) (*error-output* printed) (*standard-input* nothing)
          (*query-io* terminal) (*debug-io* terminal)
-         (*bridge-answered* nil) (*bridge-printed* printed)
+         (*bridge-answered* nil)
          (bindings bindlist) (locals loclist)
          (errcatch (cons bindlist loclist))
          (*mdebug* nil))
@@ -196,39 +244,33 @@
     (flet ((failure (tag text)
              (errlfun1 (cons bindings locals))
              (clearsign)
-             (return-from bridge-evaluate
-               (with-output-to-string (out) (bridge-write-text tag text out)))))
+             (return-from bridge-evaluate (bridge-failure tag text printed))))
       (failure
        "question"
        (catch 'bridge-question
          (let ((condition
-                 (catch 'macsyma-quit
-                   (handler-case
-                       (let ((value (bridge-read-statements code))
-                             (*print-base* 10) (*print-radix* nil))
+                 (catch 'bridge-syntax-error
+                   (catch 'macsyma-quit
+                     (handler-case
                          (return-from bridge-evaluate
-                           (with-output-to-string (out)
-                             (bridge-write-node
-                              "\"ok\"" (list value (cons '(mlist) *bridge-answered*)) out))))
-                     (maxima-$error () nil)
-                     (serious-condition (c) c)))))
-           (failure "error" (if (typep condition 'condition)
-                                (bridge-condition-text condition)
-                                (get-output-stream-string printed)))))))))
+                           (bridge-success (bridge-read-statements code) printed))
+                       (maxima-$error () nil)
+                       (serious-condition (c) c))))))
+           (failure "error" (and (typep condition 'condition)
+                                 (bridge-condition-text condition)))))))))
 
 (defun bridge-reply (id json)
   (format t "~%<<~A ~A ~A>>~%" id json id)
   (finish-output))
 
-(defun bridge-serve ()
+(defun bridge-serve (input)
   (setq $display2d nil $linel 10000)
   ;; A working directory that ECL cannot name would spoil its search for share packages too.
   ;; Under this one, a relative name finds nothing.
   #+ecl (unless (ignore-errors (probe-file *default-pathname-defaults*))
           (setq *default-pathname-defaults* #p"/dev/null/"))
   (bridge-reply "ready" (format nil "[~S,~D]" *autoconf-version* char-code-limit))
-  ;; Standard input is at its end by now.
-  (do ((input (open "/dev/tty")) (count 1 (1+ count))) (nil)
+  (do ((count 1 (1+ count))) (nil)
     ;; Left to itself, GCL takes gigabytes before it collects any garbage.
     #+gcl (when (zerop (mod count 500)) (si::gbc t))
     (let ((line (read-line input nil nil)))
@@ -240,14 +282,35 @@
 ;;; Called from Maxima code that Python writes
 
 ;; bridge_with([fact, ...], expression): the value under assume(...) and declare(...) facts that
-;; are forgotten afterwards, however the evaluation ends.
+;; are forgotten afterwards, however the evaluation ends. Facts that the expression states stay.
 (defmspec $bridge_with (form)
-  (let ((outer $context))
+  (let ((outer `((msetq) $context ((mquote) ,$context))))
     (meval '(($supcontext) $bridge_context))
-    (unwind-protect (progn (meval (cadr form)) (meval (caddr form)))
+    (unwind-protect (progn (meval (cadr form))
+                           (meval outer)
+                           (meval '(($activate) $bridge_context))
+                           (meval (caddr form)))
       (clearsign)
-      (meval `((msetq) $context ((mquote) ,outer)))
+      (when (eq $context '$bridge_context) (meval outer))
+      (meval '(($deactivate) $bridge_context))
       (meval '(($killcontext) $bridge_context)))))
+
+(defun bridge-definedp (name applied)
+  (or (boundp name) (mget name 'hashar) (mget name 'array)
+      (and applied (or (fboundp name) (mget name 'mexpr) (mget name 'mmacro)
+                       (getl name '(mfexpr* operators autoload))))))
+
+;; bridge_named([[stand_in, "shown", name, applied], ...], expression): the value of the
+;; expression with each stand-in replaced by its name. A stand-in stays if it has no name, or if
+;; the session has given that name a value or a definition. It then prints as "shown".
+(defmspec $bridge_named (form)
+  (let ((renamed nil))
+    (dolist (row (cdr (cadr form)))
+      (destructuring-bind (stand-in shown &optional name applied) (cdr row)
+        (if (and name (not (bridge-definedp name (eql applied 1))))
+            (push (cons stand-in name) renamed)
+            (putprop stand-in (intern-invert-case (concatenate 'string "$" shown)) 'reversealias))))
+    (meval (sublis renamed (caddr form)))))
 
 ;; bridge_try(expression): [value, [question, ...]], or [] if the evaluation fails. It runs under
 ;; the options that the engine counts on, whatever the session's user has set.

@@ -8,8 +8,8 @@ from importlib.metadata import version
 
 import bridge
 from bridge.cli.output import emit, emit_json
-from bridge.engines.maxima.encode import to_maxima
 from bridge.engines.maxima.find import find_maxima, lisp_directory
+from bridge.engines.maxima.translation.encode import to_maxima
 from bridge.errors import BridgeError
 
 _EXAMPLE = "2*u_x*u_xx*cos(u) - u_x^3*sin(u)"

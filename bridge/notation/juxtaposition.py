@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bridge.engines.maxima.functions import SUBSCRIPTED
+from bridge.engines.maxima.translation.functions import SUBSCRIPTED
 from bridge.notation.names import Names
 from bridge.notation.tree import Node, Source
 from bridge.notation.vocabulary import CONSTANTS, ELEMENTARY, GREEK

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from bridge import limits
 from bridge.algebra.kernels.arbitrary import Head
-from bridge.engines.maxima.names import unescape
+from bridge.engines.maxima.translation.names import unescape
 from bridge.jet.space import USUAL_UNKNOWNS, arguments_of, name_of
 from bridge.notation.tree import Node, Source
 from bridge.notation.vocabulary import (

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from bridge.engines.maxima.encode import to_maxima
+from bridge.engines.maxima.translation.encode import to_maxima
 from bridge.jet.space import Jet
 from bridge.notation.text import SympyPrinter, TextPrinter
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from bridge.algebra.kernels.functions import ACCEPTED
-from bridge.engines.maxima.functions import FUNCTIONS as IN_MAXIMA
+from bridge.engines.maxima.translation.functions import FUNCTIONS as IN_MAXIMA
 
 CONSTANTS: dict[str, sp.Expr] = {
     **{"%e": sp.E, "%pi": sp.pi, "%i": sp.I, "pi": sp.pi, "π": sp.pi},

@@ -8,8 +8,8 @@ from sympy.core.symbol import Str
 
 import bridge
 from bridge import from_maxima, to_maxima
-from bridge.engines.maxima import names
-from bridge.engines.maxima.functions import FUNCTIONS
+from bridge.engines.maxima.translation import names
+from bridge.engines.maxima.translation.functions import FUNCTIONS
 from tests.support import a, g, n, u, x, y
 
 k = sp.Symbol("k")

@@ -8,10 +8,10 @@ from typing import cast
 
 import sympy as sp
 
-from bridge.engines.maxima.decode import decode
-from bridge.engines.maxima.encode import Encoder
 from bridge.engines.maxima.process import Node
 from bridge.engines.maxima.session import Session
+from bridge.engines.maxima.translation.decode import decode
+from bridge.engines.maxima.translation.encode import Encoder
 from bridge.engines.protocol import SIMPLIFYING_PATIENCE, Reply, attempt
 from bridge.errors import UnsupportedError
 from bridge.literals import EngineName
@@ -42,7 +42,7 @@ class MaximaEngine:
         self, integrands: Sequence[sp.Expr], variable: sp.Symbol, method: str
     ) -> list[Reply]:
         template, positive = _INTEGRATORS[method]
-        encoder = Encoder(generated=True)
+        encoder = Encoder.anonymous()
         z = encoder.encode(variable)
         try:
             codes = [template.format(f=encoder.encode(f), z=z) for f in integrands]
@@ -52,7 +52,7 @@ class MaximaEngine:
 
     def moments(self, exponents: Sequence[int], variable: sp.Symbol) -> list[Reply]:
         # The ends are taken in Maxima, so that SymPy has only numbers to build.
-        encoder = Encoder(generated=True)
+        encoder = Encoder.anonymous()
         z = encoder.encode(variable)
         tree = self._request(f"bridge_try(bridge_moments({z},{','.join(map(str, exponents))}))$")
         values = list(map(decode, tree[1][1:])) if tree and tree[1:] else [None] * len(exponents)
@@ -60,7 +60,7 @@ class MaximaEngine:
         return [Reply(v, partial(encoder.restore_names, code)) for v, code in zip(values, shown)]
 
     def sum(self, term: sp.Expr, variable: sp.Symbol) -> list[Reply]:
-        encoder, k = Encoder(generated=True), sp.Dummy("k")
+        encoder, k = Encoder.anonymous(), sp.Dummy("k")
         try:
             f = encoder.encode(term.xreplace({variable: k}))
         except UnsupportedError:
@@ -69,7 +69,7 @@ class MaximaEngine:
         return self._run([template.format(**names) for template in _SUMMERS], encoder)
 
     def simplify(self, expression: sp.Expr) -> list[sp.Expr]:
-        encoder = Encoder(generated=True)
+        encoder = Encoder.anonymous()
         try:
             f = encoder.encode(expression)
         except UnsupportedError:
@@ -97,7 +97,7 @@ class MaximaEngine:
     def _request(self, code: str, patience: float | None = None) -> Node | None:
         def ask(seconds: float) -> Node:
             timeout = min(seconds, self._session.timeout)
-            return self._session._request(code, generic=True, timeout=timeout)
+            return self._session._request(code, timeout=timeout)
 
         return attempt(ask, patience)
 

@@ -11,6 +11,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping
 
@@ -42,7 +43,7 @@ class PlainFolders:
         self.environment = dict(environment)
         self._remover: subprocess.Popen[bytes] | None = None
         awkward = [n for n in (*_INSTALLED, *_WRITTEN) if not _is_plain(environment.get(n, ""))]
-        if not awkward:
+        if not awkward or sys.platform == "win32":  # The stand-ins need a Unix shell.
             return
         root = tempfile.mkdtemp(prefix="homotopy-", dir=_plain_temporary_directory())
         try:

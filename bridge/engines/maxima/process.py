@@ -9,16 +9,11 @@ import contextlib
 import json
 import os
 import re
-import select
-import signal
 import time
-import tty
-import warnings
 import weakref
 from typing import Any
 
-import pexpect
-
+from bridge.engines.maxima import transports
 from bridge.engines.maxima.find import Installation, lisp_directory
 from bridge.engines.maxima.folders import PlainFolders
 from bridge.errors import MaximaError
@@ -29,11 +24,6 @@ Tree = int | str | Node
 
 # An init file of this name does not exist, so the user's maxima-init.mac is not read.
 _ARGUMENTS = ["--very-quiet", "--disable-readline", "--init=homotopy-bridge-no-init"]
-# The variable holds the text of bridge.lisp, since there are paths that a Lisp cannot open.
-_BOOT = (
-    b':lisp (with-input-from-string (in (maxima-getenv "HOMOTOPY_BRIDGE_LISP"))'
-    b" (do ((form (read in) (read in nil in))) ((eq form in) (bridge-serve)) (eval form)))\n"
-)
 _UNSAFE = re.compile(r"[^ -\[\]-~]")
 # Short, so that a time limit or Ctrl-C is noticed at once.
 _POLL_SECONDS = 0.1
@@ -54,49 +44,32 @@ _SAFE_DIGITS = 600
 class Process:
     """Starts at once and in the background; the first request waits until it is ready.
 
-    Maxima leads a session on a terminal that only this process holds. When Python dies, by
-    any signal, the kernel hangs that terminal up, and Maxima ends even in mid-computation.
-
-    Requests go over that terminal. Standard input has one line, which starts bridge.lisp, and
-    then ends. So a debugger, a prompt or a program that is not Maxima exits and does not wait.
+    ``stray`` is what came before the last reply, such as the output of a program that Maxima ran.
     """
 
     def __init__(self, installation: Installation) -> None:
         try:
             source = (lisp_directory() / "bridge.lisp").read_text(encoding="ascii")
             self._folders = PlainFolders(os.environ | installation.environment)
-            with contextlib.ExitStack() as undo, warnings.catch_warnings():
+            with contextlib.ExitStack() as undo:
                 undo.callback(self._folders.remove)
-                # The child does nothing but exec, so forking beside other threads is safe.
-                warnings.simplefilter("ignore", DeprecationWarning)
-                self._child: Any = pexpect.spawn(
-                    installation.executable,
-                    _ARGUMENTS,
-                    env=self._folders.environment | {"HOMOTOPY_BRIDGE_LISP": source},
-                    echo=False,
-                    use_poll=True,
-                    preexec_fn=_prepare_child,
-                )
+                command = [installation.executable, *_ARGUMENTS]
+                self._transport = transports.start(command, self._folders.environment, source)
                 undo.pop_all()
-        except (OSError, pexpect.ExceptionPexpect) as error:
+        except (OSError, ImportError) as error:
             raise MaximaError(f"cannot start {installation.executable}: {error}") from None
-        self.pid = int(self._child.pid or 0)
+        self.pid = self._transport.pid
         self.version: str | None = None
+        self.stray = ""
         self._executable = installation.executable
         self._bytes_only = False
         self._received = bytearray()
-        self._finalizer = weakref.finalize(self, _kill, self._child, self._folders)
+        self._finalizer = weakref.finalize(self, _kill, self._transport, self._folders)
         _live.add(self)
-        descriptor = self._child.child_fd
-        os.set_inheritable(descriptor, False)  # noqa: FBT003
-        os.set_blocking(descriptor, False)
-        # If Maxima is dead already, the first read reports that, with its last words.
-        with contextlib.suppress(OSError, tty.error):  # type: ignore[attr-defined]
-            tty.setraw(descriptor)
 
     @property
     def alive(self) -> bool:
-        return self._finalizer.alive and self._child.isalive()
+        return self._finalizer.alive and self._transport.alive
 
     def kill(self) -> None:
         self._finalizer()
@@ -134,33 +107,24 @@ class Process:
                 raise TimeoutError
             searched = max(0, len(received) - len(closing))
             try:
-                if unsent:
-                    unsent = unsent[self._send(unsent, wait) :]
-                received += self._child.read_nonblocking(1 << 16, 0 if unsent else wait)
-            except (pexpect.TIMEOUT, BlockingIOError):
-                continue
-            except (pexpect.EOF, OSError):
+                sent, output = self._transport.exchange(unsent, wait)
+            except EOFError:
                 raise self._death() from None
+            unsent = unsent[sent:]
+            received += output
             if not started:
                 start = received.find(opening)
                 if start < 0:
                     del received[_KEPT_OUTPUT:-_KEPT_OUTPUT]
                     continue
-                del received[: start + len(opening)]
+                del received[_KEPT_OUTPUT : max(start - _KEPT_OUTPUT, 0)]
+                stray, _, _ = received.partition(opening)
+                self.stray = stray.decode(errors="replace").strip("\r\n")
+                del received[: len(stray) + len(opening)]
                 started, searched = True, 0
             if (stop := received.find(closing, searched)) >= 0:
                 self._received = bytearray()
                 return self._decode(bytes(received[:stop]))
-
-    def _send(self, data: memoryview, wait: float) -> int:
-        # Never block: Maxima may be printing, and not reading until someone takes its output.
-        poller = select.poll()
-        poller.register(self._child.child_fd, select.POLLOUT | select.POLLIN)
-        poller.poll(wait * 1000)
-        try:
-            return os.write(self._child.child_fd, data[: 1 << 16])
-        except BlockingIOError:
-            return 0
 
     def _decode(self, reply: bytes) -> Node:
         if self._bytes_only:
@@ -184,36 +148,17 @@ def _integer(digits: str) -> int:
     return int(fmpz(digits))
 
 
-def _prepare_child() -> None:
-    reader, writer = os.pipe()
-    os.write(writer, _BOOT)
-    os.close(writer)
-    os.dup2(reader, 0)
-    # Undo what ``nohup`` or a signal mask would pass on to Maxima.
-    signal.signal(signal.SIGHUP, signal.SIG_DFL)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGHUP])
-
-
-def _kill(child: Any, folders: PlainFolders) -> None:
-    with contextlib.suppress(OSError, pexpect.ExceptionPexpect):
-        if not child.terminated:
-            os.killpg(child.pid, signal.SIGKILL)
-            child.wait()
-    child.ptyproc.delayafterclose = 0
-    with contextlib.suppress(OSError, pexpect.ExceptionPexpect):
-        child.close()
+def _kill(transport: transports.Transport, folders: PlainFolders) -> None:
+    transport.kill()
     folders.remove()
 
 
 def _disown_after_fork() -> None:
-    """Let go of the parent's terminals, or they would keep its Maximas alive after it."""
     for process in list(_live):
         if process._finalizer.detach():
             process._folders.disown()
-            terminal = process._child.ptyproc
-            terminal.closed = terminal.terminated = True
-            with contextlib.suppress(OSError):
-                terminal.fileobj.close()
+            process._transport.disown()
 
 
-os.register_at_fork(after_in_child=_disown_after_fork)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disown_after_fork)

@@ -8,11 +8,12 @@ import time
 import warnings
 import weakref
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self, TypeVar
 
 from bridge import deadline, limits
 from bridge.engines.maxima.find import Installation, find_maxima
-from bridge.engines.maxima.process import Process
+from bridge.engines.maxima.process import Node, Process, Tree
 from bridge.errors import (
     BridgeWarning,
     MaximaError,
@@ -24,6 +25,8 @@ T = TypeVar("T")
 
 # A start takes under a second; this leaves room for a cold network disk or a loaded machine.
 _START_SECONDS = 60.0
+# The characters of Maxima's words that an error quotes, from their end.
+_QUOTED = 1000
 _sessions: weakref.WeakSet[Session] = weakref.WeakSet()
 _shared: dict[tuple[str | None, ...], Session] = {}
 
@@ -122,24 +125,38 @@ class Session:
         finally:
             self._lock.release()
 
-    def _request(
-        self,
-        code: str,
-        *,
-        generic: bool = False,
-        timeout: float | None = None,
-        rename: Callable[[str], str] = str,
-    ) -> Any:
-        """The tree of the value of ``code``. ``rename`` rewrites Maxima's messages."""
+    def _ask(self, code: str, *, generic: bool = False, timeout: float | None = None) -> Reply:
+        """Run ``code``. With ``generic``, Maxima's questions get the generic answer."""
         limits.require("the length of the Maxima code", len(code), limits.CHARACTERS)
-        status, value, *_ = self._use(
-            lambda p, end: p.request(code, generic=generic, end=end), timeout
-        )
-        if status == "ok":
-            return value
-        text = rename(value.strip()[-1000:])
-        if status == "question":
-            advice = "in eval, answer it with assume(...); in call, with the symbols' assumptions"
+
+        def ask(process: Process, end: float) -> Reply:
+            status, value, output, *depends = process.request(code, generic=generic, end=end)
+            stray = process.stray and process.stray + "\n"
+            return Reply(status, value, output + stray, *depends)
+
+        return self._use(ask, timeout)
+
+    def _request(self, code: str, *, timeout: float | None = None) -> Any:
+        """The tree of the value of an engine's ``code``."""
+        return self._ask(code, generic=True, timeout=timeout).tree()
+
+
+@dataclass(frozen=True)
+class Reply:
+    """What maxima_lisp/bridge.lisp sends back. Without success, ``value`` is Maxima's words."""
+
+    status: Literal["ok", "error", "question"]
+    value: Any
+    output: str
+    dependencies: Node = field(default_factory=list)
+
+    def tree(self) -> Tree:
+        """The value. Raises `MaximaError` if there is none."""
+        if self.status == "ok":
+            return self.value
+        text = self.value.strip()[-_QUOTED:]
+        if self.status == "question":
+            advice = "answer it with assume(...), or in call with the symbols' assumptions"
             raise MaximaQuestion(f'Maxima asks "{text}"; {advice}', text)
         raise MaximaError(f"Maxima reports: {text or 'an error without a message'}")
 
@@ -161,4 +178,5 @@ def _reset_after_fork() -> None:
         session._unanswered = session._has_definitions = False
 
 
-os.register_at_fork(after_in_child=_reset_after_fork)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_reset_after_fork)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
-from collections.abc import Iterable
-from typing import TypeAlias
+from collections.abc import Callable, Iterable
+from typing import TypeAlias, cast
 
 import sympy as sp
 from flint import fmpz
@@ -13,12 +14,14 @@ from mpmath.libmp import repr_dps, to_str
 from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
+from sympy.logic.boolalg import BooleanFunction
 
-from bridge.engines.maxima import names
-from bridge.engines.maxima.functions import CONSTANTS, FUNCTIONS, SUBSCRIPTED, VARIADIC
+from bridge.engines.maxima.translation import names
+from bridge.engines.maxima.translation.functions import CONSTANTS, FUNCTIONS, SUBSCRIPTED, VARIADIC
+from bridge.engines.maxima.translation.matrices import OF_A_MATRIX, is_scalar
 from bridge.errors import UnsupportedError
 
-Named: TypeAlias = sp.Symbol | sp.IndexedBase | UndefinedFunction
+Named: TypeAlias = sp.Symbol | sp.IndexedBase | sp.MatrixSymbol | UndefinedFunction
 
 KEYWORDS = ("plus", "minus")
 
@@ -27,7 +30,10 @@ _CONSTANTS = {value: name for name, value in CONSTANTS.items()}
 _FUNCTIONS = {(function, count): name for (name, count), function in FUNCTIONS.items()}
 _SUBSCRIPTED = {function: name for name, function in SUBSCRIPTED.items()}
 _VARIADIC = {function: name for name, function in VARIADIC.items()}
+_OF_A_MATRIX = {function: name for name, function in OF_A_MATRIX.items()}
+_TRANSFORMS = {sp.LaplaceTransform: "'laplace", sp.InverseLaplaceTransform: "'ilt"}
 _OPERATORS = {"==": "=", "!=": "#"}
+_PREDICATES = {sp.Eq: "equal", sp.Ne: "notequal"}
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
 _KINDS = ("even", "odd", "integer", "rational", "imaginary")
 _GENERATED = re.compile(r"\bhb\d+")
@@ -40,19 +46,31 @@ _LARGEST_FLOAT = 1e300
 class Encoder:
     """Prints expressions under one table of names.
 
-    With ``generated``, every symbol and function gets a made-up name, and ``originals`` maps
-    those back. Otherwise names are kept, escaped where Maxima would give them a meaning.
+    With ``naming``, every symbol and function gets the name that it makes up, and ``originals``
+    maps those back. Otherwise names are kept, escaped where Maxima would give them a meaning.
     """
 
-    def __init__(self, *, generated: bool) -> None:
+    def __init__(self, naming: Callable[[Named], str] | None = None) -> None:
         self.originals: dict[str, Named] = {}
-        self._generated = generated
+        self._naming = naming
         self._names: dict[Named, str] = {}
         self._complex: set[sp.Symbol] = set()
         self._printed: dict[sp.Expr, tuple[str, int]] = {}
 
+    @classmethod
+    def anonymous(cls) -> Encoder:
+        """For an engine: names that no fact or definition in the session is about."""
+        serial = itertools.count()
+        return cls(lambda _: f"hb{next(serial)}")
+
     def encode(self, value: object) -> str:
         return self._print(value, _RELATION)
+
+    def condition(self, value: object) -> str:
+        """``value`` as a claim about numbers. Maxima's ``=`` would compare only their forms."""
+        if isinstance(value, sp.Eq | sp.Ne):
+            return f"{_PREDICATES[type(value)]}({self._join(value.args)})"
+        return self.encode(value)
 
     def under_assumptions(self, code: str, *, positive: bool = False) -> str:
         """``code`` under the assumptions of the symbols printed so far.
@@ -61,6 +79,8 @@ class Encoder:
         """
         facts = []
         for symbol, name in self._names.items():
+            if isinstance(symbol, sp.Symbol | sp.MatrixSymbol) and not is_scalar(symbol):
+                facts.append(f"declare({name},nonscalar)")
             if not isinstance(symbol, sp.Symbol):
                 continue
             known = symbol.assumptions0
@@ -82,8 +102,8 @@ class Encoder:
 
     def _name(self, owner: Named, *, applied: bool = False) -> str:
         if owner not in self._names:
-            if self._generated:
-                name = f"hb{len(self._names)}"
+            if self._naming:
+                name = self._naming(owner)
             else:
                 name = names.escape(str(owner.name), applied=applied)
                 # Two symbols may share a name; in Maxima they would become one.
@@ -98,7 +118,7 @@ class Encoder:
         return ",".join(map(self.encode, items))
 
     def _print(self, value: object, context: int) -> str:
-        if isinstance(value, sp.Expr) and not value.is_Matrix and not value.is_Number:
+        if isinstance(value, sp.Expr) and not (value.is_Number or isinstance(value, sp.MatrixBase)):
             found = self._printed.get(value) or self._printed.setdefault(value, self._expr(value))
         else:
             found = self._other(value)
@@ -111,8 +131,12 @@ class Encoder:
             return f"matrix({self._join(value.tolist())})", _ATOM
         if isinstance(value, list | tuple | sp.Tuple):
             return f"[{self._join(value)}]", _ATOM
-        if isinstance(value, set | frozenset | sp.FiniteSet):
-            return f"{{{self._join(value)}}}", _ATOM
+        if isinstance(value, set | frozenset | sp.FiniteSet) or value is sp.S.EmptySet:
+            return f"{{{self._join(cast(Iterable[object], value))}}}", _ATOM
+        if isinstance(value, UndefinedFunction):
+            return self._name(value, applied=True), _ATOM
+        if isinstance(value, BooleanFunction):
+            return self._logic(value), _ATOM
         if isinstance(value, str) and value in KEYWORDS:
             return "'" + value, _ATOM
         if isinstance(value, str | Str):
@@ -131,12 +155,39 @@ class Encoder:
             return _CONSTANTS[value], _ATOM
         raise UnsupportedError(f"{type(value).__name__} has no translation to Maxima")
 
+    def _logic(self, e: BooleanFunction) -> str:
+        if isinstance(e, sp.Not):
+            return f"(not {self.condition(e.args[0])})"
+        if not isinstance(e, sp.And | sp.Or):
+            return self.condition(e.to_nnf(simplify=False))
+        word = " and " if isinstance(e, sp.And) else " or "
+        return f"({word.join(map(self.condition, e.args))})"
+
+    def _cases(self, e: sp.Piecewise) -> str:
+        branches = [
+            self.encode(value)
+            if c is sp.true
+            else f"if {self.condition(c)} then {self.encode(value)}"
+            for value, c in e.args
+        ]
+        return f"({' else '.join(branches)})"
+
+    def _noncommuting(self, e: sp.Expr) -> tuple[str, int]:
+        """A product or power in a matrix algebra, or of symbols that do not commute."""
+        if isinstance(e, sp.Pow | sp.MatPow):
+            return f"({self._print(e.base, _ATOM)}^^{self._print(e.exp, _ATOM)})", _ATOM
+        scalars = sp.Mul(*(factor for factor in e.args if is_scalar(factor)))
+        others = " . ".join(self._print(f, _ATOM) for f in e.args if not is_scalar(f))
+        return f"{self._print(scalars, _POWER)}*({others})" if scalars != 1 else others, _SUM
+
     def _expr(self, e: sp.Expr) -> tuple[str, int]:
-        if e.is_Add:
+        if isinstance(e, sp.Symbol | sp.MatrixSymbol):
+            return self._name(e), _ATOM
+        if isinstance(e, sp.Mul | sp.Pow | sp.MatPow) and not all(map(is_scalar, e.args)):
+            return self._noncommuting(e)
+        if isinstance(e, sp.Add):
             terms = [self._print(term, _SUM) for term in sorted(e.args, key=lambda t: t.is_Number)]
             return "".join(t if t[0] == "-" else "+" + t for t in terms).lstrip("+"), _SUM
-        if isinstance(e, sp.Symbol) and e.is_commutative:
-            return self._name(e), _ATOM
         if e.is_Mul or (e.is_Pow and e.exp.is_Rational and e.exp.p < 0):
             return self._product(e)
         if e.is_Pow:
@@ -177,10 +228,23 @@ class Encoder:
 
     def _application(self, e: sp.Expr) -> str:
         function, args = e.func, e.args
+        if isinstance(e, AppliedUndef) and (match := names.NUMBERED.fullmatch(e.name)):
+            base = self._name(sp.IndexedBase(match[1]), applied=True)
+            return f"{base}{match[2]}({self._join(args)})"
         if isinstance(e, AppliedUndef):
             return f"{self._name(function, applied=True)}({self._join(args)})"
         if isinstance(e, sp.Indexed):
             return f"{self._name(e.base, applied=True)}[{self._join(e.indices)}]"
+        if isinstance(e, sp.Piecewise):
+            return self._cases(e)
+        if isinstance(e, sp.Lambda):
+            return f"lambda({self._join(args)})"
+        if isinstance(e, sp.AccumBounds) and e.min.is_finite and e.max.is_finite:
+            return "ind"
+        if function in _OF_A_MATRIX:
+            return f"{_OF_A_MATRIX[function]}({self.encode(args[0])})"
+        if function in _TRANSFORMS:
+            return f"{_TRANSFORMS[function]}({self._join(args[:3])})"
         if isinstance(e, sp.Derivative):
             pairs = [item for pair in e.variable_count for item in pair]
             return f"'diff({self._join([e.expr, *pairs])})"
@@ -202,6 +266,13 @@ class Encoder:
             return f"'limit({self._join(args[:3])}{side})"
         if function in (sp.re, sp.im, sp.arg, sp.conjugate):
             self._complex |= e.free_symbols
+        if function in (sp.betainc, sp.betainc_regularized) and args[2] == 0:
+            suffix = "" if function is sp.betainc else "_regularized"
+            return f"beta_incomplete{suffix}({self._join([*args[:2], args[3]])})"
+        if function is sp.betainc_regularized:
+            return f"({self.encode(sp.betainc(*args) / sp.beta(*args[:2]))})"
+        if function is sp.FallingFactorial:
+            return f"pochhammer({self._join([args[0] - args[1] + 1, args[1]])})"
         if name := _FUNCTIONS.get((function, len(args))) or _VARIADIC.get(function):
             return f"{name}({self._join(args)})"
         if function in _SUBSCRIPTED:
@@ -216,8 +287,7 @@ class Encoder:
             return f"unit_step({self.encode(args[0])})"
         if function is sp.Heaviside and args[1] == sp.S.Half:
             return f"((signum({self.encode(args[0])})+1)/2)"
-        what = "a non-commutative symbol" if e.is_Symbol else type(e).__name__
-        raise UnsupportedError(f"{what} has no translation to Maxima, in {str(e)[:80]}")
+        raise UnsupportedError(f"{type(e).__name__} has no translation to Maxima, in {str(e)[:80]}")
 
 
 def _float(number: sp.Float) -> str:
@@ -238,7 +308,7 @@ def _float(number: sp.Float) -> str:
 
 def to_maxima(expression: object) -> str:
     """Maxima code in the expression's own names."""
-    encoder = Encoder(generated=False)
+    encoder = Encoder()
     if isinstance(expression, sp.Basic):
         # Named first, so that a bound variable is the one that gives way in a clash.
         for symbol in expression.atoms(sp.Symbol) - expression.atoms(sp.Dummy):

@@ -9,38 +9,55 @@ from typing import Any
 import sympy as sp
 from flint import fmpz
 from lark import Lark, Token, Transformer, v_args
-from mpmath.libmp import dps_to_prec, from_str
+from mpmath.libmp import from_rational
 
 from bridge import deadline, limits, parsing
-from bridge.engines.maxima.decode import Value, decode
 from bridge.engines.maxima.process import Node, Tree
+from bridge.engines.maxima.translation.decode import Value, decode
 from bridge.errors import UnsupportedError
 
 _GRAMMAR = r"""
-?start: relation (";" | "$")?
+?start: choice (";" | "$")?
+?choice: either | _IF conditions -> cases
+conditions: choice _THEN either (_ELSEIF choice _THEN either)* (_ELSE choice)?
+?either: both (_OR both)*
+?both: negation (_AND negation)*
+?negation: relation | _NOT negation -> negated
 ?relation: sum | sum RELATION sum -> compare
 ?sum: product (SIGN product)*
 ?product: unary (TIMES unary)*
-?unary: power | SIGN unary -> signed
-?power: postfix | postfix _POWER unary -> raised
-?postfix: atom | postfix _FACTORIAL -> factorial
+?unary: dotted | SIGN unary -> signed
+?dotted: power (_DOT factor)*
+?factor: power | SIGN factor -> signed
+?power: postfix | postfix _POWER factor -> raised | postfix _DOT_POWER factor -> dot_raised
+?postfix: atom | postfix _FACTORIAL -> factorial | postfix _DOUBLE_FACTORIAL -> double_factorial
 ?atom: NUMBER -> number
      | STRING -> string
      | "'"? reference
-     | "'"? "(" relation ")"
+     | "'"? "(" choice ")"
      | "[" items "]" -> listed
      | "{" items "}" -> collected
      | "block" "(" "[" "fpprec" ":" NUMBER "]" "," "bfloat" "(" relation ")" ")" -> bigfloat
 ?reference: NAME -> name
      | reference "(" items ")" -> call
      | reference "[" items "]" -> subscript
-items: (relation ("," relation)*)?
+items: (choice ("," choice)*)?
 
 RELATION: "=" | "#" | "<=" | ">=" | "<" | ">"
 SIGN: "+" | "-"
 TIMES: /\*(?!\*)|\/(?!\*)/
 _FACTORIAL: /!(?!!)/
-_POWER: "^" | "**"
+_DOUBLE_FACTORIAL: "!!"
+_POWER: /\^(?!\^)|\*\*/
+_DOT_POWER: "^^"
+_DOT: /\.(?![0-9])/
+_IF.2: /if(?![\w%])/
+_THEN.2: /then(?![\w%])/
+_ELSEIF.2: /elseif(?![\w%])/
+_ELSE.2: /else(?![\w%])/
+_OR.2: /or(?![\w%])/
+_AND.2: /and(?![\w%])/
+_NOT.2: /not(?![\w%])/
 NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eEbBdD][+-]?[0-9]+)?/
 NAME: /(?!\d)([\w%]|\\.)+/
 STRING: /"([^"\\]|\\.)*"/s
@@ -54,16 +71,46 @@ _RELATIONS = dict(
 )
 # Maxima's default fpprec.
 _DEFAULT_DIGITS = 16
+_MACHINE_BITS = 53
 
 
-def _float(text: str, bits: int) -> Node:
-    sign, mantissa, exponent, _ = from_str(text, bits, "n")
+def _bits(digits: int) -> int:
+    """The precision of a bigfloat when fpprec is ``digits``."""
+    return (10**digits).bit_length() + 2
+
+
+def _float(value: sp.Rational, bits: int) -> Node:
+    sign, mantissa, exponent, _ = from_rational(value.p, value.q, bits, "n")
     return ["float", int(-mantissa if sign else mantissa), int(exponent), bits]
 
 
 @v_args(inline=True)
 class _Trees(Transformer[Token, Tree]):
     """Builds the trees that the Lisp side would send."""
+
+    def conditions(self, *parts: Tree) -> list[Tree]:
+        return [*parts[:-1], "$true", parts[-1]] if len(parts) % 2 else [*parts, "$true", "$false"]
+
+    def cases(self, parts: list[Tree]) -> Tree:
+        return ["mcond", *parts]
+
+    def either(self, *parts: Tree) -> Tree:
+        return ["mor", *parts]
+
+    def both(self, *parts: Tree) -> Tree:
+        return ["mand", *parts]
+
+    def negated(self, value: Tree) -> Tree:
+        return ["mnot", value]
+
+    def dotted(self, *factors: Tree) -> Tree:
+        return ["mnctimes", *factors]
+
+    def dot_raised(self, base: Tree, exponent: Tree) -> Tree:
+        return ["mncexpt", base, exponent]
+
+    def double_factorial(self, value: Tree) -> Tree:
+        return ["$double_factorial", value]
 
     def compare(self, left: Tree, operator: str, right: Tree) -> Tree:
         return [_RELATIONS[operator], left, right]
@@ -90,9 +137,9 @@ class _Trees(Transformer[Token, Tree]):
         mantissa, *power = re.split("[a-z]", text.lower())
         limits.require("the length of a float", len(text), 4000)
         limits.require("a float's exponent", abs(int(power[0])) if power else 0, limits.EXPONENT)
-        digits = max(_DEFAULT_DIGITS, len(mantissa) - 1)
-        bits = dps_to_prec(digits) - 1 if "b" in text.lower() else 53
-        return _float("e".join([mantissa, *power]), bits)
+        digits = max(_DEFAULT_DIGITS, len(mantissa.replace(".", "").lstrip("0")))
+        value = sp.Rational(mantissa) * sp.Integer(10) ** int(power[0] if power else 0)
+        return _float(value, _bits(digits) if "b" in text.lower() else _MACHINE_BITS)
 
     def bigfloat(self, digits: str, value: Tree) -> Tree:
         number = decode(value)
@@ -102,9 +149,7 @@ class _Trees(Transformer[Token, Tree]):
             or not isinstance(number, sp.Rational)
         ):
             raise UnsupportedError("block is read only around bfloat of a fraction")
-        rounded = number.evalf(int(digits))
-        sign, mantissa, exponent, _ = rounded._mpf_ if number else (0, 0, 0, 0)
-        return ["float", int(-mantissa if sign else mantissa), exponent, dps_to_prec(int(digits))]
+        return _float(number, _bits(int(digits)))
 
     def string(self, text: str) -> Tree:
         return ["string", _unquoted(text[1:-1])]

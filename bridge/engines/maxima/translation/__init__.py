@@ -1,0 +1,1 @@
+"""SymPy to Maxima and back."""
