@@ -12,13 +12,17 @@ import re
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.core.symbol import Str
 
 import bridge
 from bridge import deadline
+from bridge.engines.maxima.translation import names
 
 SECONDS = 5
 # These start other programs, wait for a keyboard, or test Lisp and the compiler.
@@ -41,11 +45,37 @@ def inputs_of(text):
     return statements[::2]
 
 
-def as_code(value):
-    """``to_maxima`` would read a string in the text notation."""
+def as_code(value, text):
+    """``value`` from ``to_maxima``, without the two changes of spelling that the guide states.
+
+    A name that is bare in ``text`` loses its variables again, and any name its ``user_``.
+    """
     if isinstance(value, list):
-        return f"[{','.join(map(as_code, value))}]"
-    return bridge.to_maxima(Str(value) if isinstance(value, str) else value)
+        return f"[{','.join(as_code(item, text) for item in value)}]"
+    if isinstance(value, str):
+        return bridge.to_maxima(Str(value))
+    bare = {
+        f: sp.Symbol(f.name)
+        for f in value.atoms(AppliedUndef)
+        if not re.search(rf"(?<![\w%]){re.escape(f.name)}\(", text.replace("\\", ""))
+    }
+    return re.sub(r"\buser_\w+", _as_written, bridge.to_maxima(value.xreplace(bare)))
+
+
+def _as_written(match):
+    name = names.unescape(names.unescape(match[0]), applied=True)
+    return re.sub(r"[^\w%]|^\d", r"\\\g<0>", name)
+
+
+def leaves(value, kind):
+    if isinstance(value, list):
+        return [leaf for item in value for leaf in leaves(item, kind)]
+    return [] if isinstance(value, str) else list(value.atoms(kind))
+
+
+def has_own_syntax(value):
+    named = leaves(value, AppliedUndef) + leaves(value, sp.Symbol)
+    return any(not re.fullmatch(r"[\w%]+(\[.*\])?", e.name) for e in named)
 
 
 class Judge:
@@ -54,12 +84,19 @@ class Judge:
 
     def same(self, text, value):
         """True, False, or None if Maxima cannot tell."""
-        code = as_code(value)
+        code = as_code(value, text)
         try:
             if self._session.pid != self._pid:
                 self._session.call("load", Str(str(JUDGE)))
                 self._pid = self._session.pid
-            verdict = self._session.eval(f"same_value('({text}), '({code}))")
+            # The text of a float has no more digits than the float has bits for.
+            bits = min([53, *(number._prec for number in leaves(value, sp.Float))])
+            question = f"same_value('({text}), '({code}), {bits})"
+            verdict = self._session.eval(f"[domain, m1pbranch]: [real, false]$ {question}")
+            if verdict is not sp.true:
+                # Only so does Maxima keep the (-1)^(1/3) that it may answer with.
+                second = self._session.eval(f"[domain, m1pbranch]: [complex, true]$ {question}")
+                verdict = second if second is sp.true else verdict
         except bridge.MaximaError:
             return None
         return {sp.true: True, sp.false: False}.get(verdict)
@@ -75,14 +112,18 @@ def grade(session, judge, code):
         return "refused", str(error)
     try:
         # Later inputs refer to %.
-        text = session.eval(
-            "kept_value: %$ block([fpprintprec: 0], ?coerce(?mstring(kept_value), '?string))"
-        )
+        session.eval("kept_value: %$ block([fpprintprec: 0, obase: 10.], grind([kept_value]))")
+        text = session.output.strip().replace("\\\n", "").removesuffix("$")[1:-1]
         session.eval("kept_value")
     except bridge.BridgeError:
         return "unjudged", "Maxima cannot print it"
     if value is None:
         return "translated", ""
+    if has_own_syntax(value):
+        return (
+            "unjudged",
+            "it is printed with an operator, or a name like one, that the file defines",
+        )
     try:
         verdicts = [judge.same(text, value)]
         read = bridge.from_maxima(text)
@@ -96,7 +137,8 @@ def grade(session, judge, code):
 def run_file(path):
     warnings.simplefilter("ignore")
     results, judge = [], Judge()
-    with bridge.Maxima(timeout=SECONDS) as session:
+    # Some inputs write files.
+    with TemporaryDirectory() as folder, chdir(folder), bridge.Maxima(timeout=SECONDS) as session:
         for code in inputs_of(path.read_text(errors="replace")):
             try:
                 verdict, details = deadline.within(

@@ -9,11 +9,13 @@ from bridge import limits
 # At a whole number, these are computed or written out in full.
 _GROWING = {
     *(sp.factorial, sp.gamma, sp.loggamma, sp.binomial, sp.beta, sp.RisingFactorial),
-    *(sp.fibonacci, sp.zeta, sp.polygamma, sp.polylog, sp.harmonic),
+    *(sp.fibonacci, sp.zeta, sp.polygamma, sp.polylog, sp.harmonic, sp.factorial2),
+    sp.FallingFactorial,
 }
 _EXPANDING = {
     *(sp.uppergamma, sp.lowergamma, sp.expint),
     *(sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.hermite, sp.laguerre),
+    *(sp.assoc_legendre, sp.jacobi, sp.gegenbauer, sp.assoc_laguerre),
 }
 # SymPy tries to factor a number under a root.
 _ROOT_BITS = 10_000

@@ -60,11 +60,15 @@
                        (+ #xD7C0 (ash code -10)) (+ #xDC00 (logand code #x3FF)))))))
   (write-char #\" out))
 
+(defun bridge-shown-symbol (symbol)
+  "ORDERGREAT and ORDERLESS put a name such as _101x in the place of x."
+  (or (and (find (char (symbol-name symbol) 0) "_#") (get symbol 'reversealias)) symbol))
+
 (defun bridge-symbol-json (symbol)
   (or (get symbol 'bridge-json)
       (setf (get symbol 'bridge-json)
             (with-output-to-string (out)
-              (bridge-write-string (print-invert-case symbol) out)))))
+              (bridge-write-string (print-invert-case (bridge-shown-symbol symbol)) out)))))
 
 (defun bridge-write-node (head arguments out)
   (write-char #\[ out)

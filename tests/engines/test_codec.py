@@ -37,6 +37,15 @@ VALUES = [
     sp.Matrix([[x, 1], [2, y]]),
     sp.polylog(3, x) + sp.polygamma(2, x),
     sp.LambertW(x, -1),
+    sp.LaplaceTransform(g(x), x, y),
+    sp.InverseLaplaceTransform(g(y), y, x, None),
+    sp.Piecewise((x, x > 0), (y, sp.Eq(a, 1)), (0, True)),
+    sp.Lambda((x, y), x * y),
+    ((x > 0) & (y < 1)) | sp.Ne(a, 2),
+    sp.betainc(a, y, 0, x),
+    sp.Symbol("A", commutative=False) * sp.Symbol("B", commutative=False),
+    sp.Function("f[1]")(x) + sp.Function("f[,]")(k, n, x),
+    g(sp.Tuple(x, y)),
     sp.Add(*sp.symbols("gamma lambda numer do inf beta α E pi e und user_x")),
     sp.Function("psi")(x)
     + sp.Function("gamma")(x)
@@ -83,13 +92,21 @@ def test_random_round_trips(maxima, e):
         assert abs(value(back) - value(e)) <= 1e-40 * abs(value(e))
 
 
-WHOLE_FIRST = "legendre_p chebyshev_t chebyshev_u hermite laguerre expintegral_e"
+WHOLE_FIRST = (
+    "legendre_p chebyshev_t chebyshev_u hermite laguerre expintegral_e "
+    "spherical_bessel_j spherical_bessel_y"
+)
 ARGUMENTS = dict.fromkeys(WHOLE_FIRST.split(), (3, "2/5")) | {
     **dict.fromkeys(["asec", "acsc", "acosh", "acoth", "zeta", "expintegral_li"], ("5/2",)),
     **dict.fromkeys(["realpart", "imagpart", "carg", "conjugate", "abs"], (-1 + 2 * sp.I,)),
     **dict.fromkeys(["acot", "floor", "ceiling", "signum", "acsch"], ("-7/5",)),
     **{"fib": (9,), "kron_delta": (2, 2), "pochhammer": ("2/5", 3), "mod": (-7, 3)},
     "atan2": ("2/5", "-7/10"),
+    "double_factorial": (7,),
+    "assoc_legendre_p": (3, 1, "2/5"),
+    "jacobi_p": (3, "1/2", "7/10", "2/5"),
+    **dict.fromkeys(["ultraspherical", "gen_laguerre"], (3, "7/10", "2/5")),
+    "beta_incomplete_generalized": ("2/5", "7/10", "1/10", "3/5"),
 }
 
 
@@ -110,9 +127,9 @@ def test_a_function_has_the_same_value_on_both_sides(maxima, name, count):
         if "erf" in name and name != "erfi"
         else e.subs(point)
     )
-    assert complex(maxima.eval(f"rectform(float({name}({arguments})))")) == pytest.approx(
-        complex(ours), rel=1e-8
-    )
+    # Without the option, a polynomial at a float is an interval.
+    theirs = f"(orthopoly_returns_intervals: false, rectform(float({name}({arguments}))))"
+    assert complex(maxima.eval(theirs)) == pytest.approx(complex(ours), rel=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -150,11 +167,11 @@ def test_assumptions_travel_and_do_not_stay(maxima):
 @pytest.mark.parametrize(
     ("translate", "name"),
     [
-        (lambda m: to_maxima(sp.Piecewise((x, x > 0), (0, True))), "Piecewise"),
         (lambda m: to_maxima(sp.meijerg([1], [], [], [2], x)), "meijerg"),
         (lambda m: m.call("identity", object()), "object"),
         (lambda m: m.eval("jacobi_sn(x, y)"), "jacobi_sn"),
-        (lambda m: m.eval("lambda([x], x)"), "lambda"),
+        (lambda m: m.eval("'(for i thru 3 do i)"), "do"),
+        (lambda m: from_maxima("'diff(p*q, x)"), "which of p, q depend on x"),
         (lambda m: m.eval('sin("x")'), "string"),
         (lambda m: from_maxima('system("true")'), "system"),
     ],
@@ -183,9 +200,9 @@ def test_a_definition_has_no_value(fresh):
     assert fresh.eval("h(z) := z^2") is None and fresh.eval("h(3)") == 9
 
 
-def test_a_double_factorial_is_not_two_factorials():
-    with pytest.raises(bridge.ParseError):
-        from_maxima("n!!")
+def test_a_double_factorial_is_not_two_factorials(maxima):
+    assert from_maxima("n!!") == maxima.eval("n!!") == sp.factorial2(n)
+    assert from_maxima("7!!") == 105
 
 
 def test_from_maxima_is_strict_about_e():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -14,7 +15,13 @@ from bridge.engines.maxima.process import Node, Tree
 from bridge.engines.maxima.translation import matrices
 from bridge.engines.maxima.translation.dependencies import dependencies
 from bridge.engines.maxima.translation.encode import Named
-from bridge.engines.maxima.translation.functions import CONSTANTS, FUNCTIONS, SUBSCRIPTED, VARIADIC
+from bridge.engines.maxima.translation.functions import (
+    CONSTANTS,
+    FUNCTIONS,
+    POLYNOMIALS,
+    SUBSCRIPTED,
+    VARIADIC,
+)
 from bridge.engines.maxima.translation.names import NUMBERED, reserved, unescape
 from bridge.engines.maxima.translation.trees import bare
 from bridge.errors import UnsupportedError
@@ -66,7 +73,9 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 def _cases(*parts: Any) -> sp.Basic:
     """``if``, from conditions and values in turn. Without ``else``, no case holds there."""
     cases = list(zip(map(_frozen, parts[1::2]), parts[::2], strict=True))
-    if cases[-1] == (sp.false, sp.true) and not all(_is_truth(e) for e, _ in cases):
+    if isinstance(cases[-1][0], sp.Piecewise) and cases[-1][1] is sp.true:  # else if
+        cases[-1:] = cases[-1][0].args
+    elif cases[-1] == (sp.false, sp.true) and not all(_is_truth(e) for e, _ in cases):
         cases.pop()
     return sp.Piecewise(*cases)
 
@@ -80,6 +89,23 @@ def _genfact(x: sp.Expr, count: sp.Expr, step: sp.Expr) -> sp.Expr:
         return guarded.apply(sp.factorial2, x)
     count = sp.floor(count)
     return guarded.power(step, count) * guarded.apply(sp.FallingFactorial, x / step, count)
+
+
+def _applied(function: type[sp.Function], *args: sp.Expr) -> sp.Expr:
+    """``function(*args)``, left as it is where SymPy's own rules would change its value."""
+    if function in POLYNOMIALS and not all(e.is_integer for e in args[: POLYNOMIALS[function]]):
+        return function(*args, evaluate=False)  # The rules are for a whole degree.
+    if function is sp.conjugate and args[0].has(sp.uppergamma, sp.lowergamma, sp.loggamma):
+        return function(*args, evaluate=False)  # The rules overlook the branch cut.
+    if function in (sp.Min, sp.Max) and any(e.has(sp.I, sp.nan, sp.zoo) for e in args):
+        return function(*args, evaluate=False)
+    return guarded.apply(function, *args)
+
+
+def _regularized(above: list[sp.Expr], below: list[sp.Expr], z: sp.Expr) -> sp.Expr:
+    if any(b.is_integer and b.is_nonpositive for b in below):
+        raise ValueError("a lower parameter is a pole of gamma")
+    return sp.hyper(above, below, z) / sp.Mul(*(guarded.apply(sp.gamma, b) for b in below))
 
 
 _BUILDERS: dict[str, Callable[..., Value]] = {
@@ -108,6 +134,8 @@ _BUILDERS: dict[str, Callable[..., Value]] = {
     **dict.fromkeys(["mand", "%and"], sp.And),
     **dict.fromkeys(["mor", "%or"], sp.Or),
     "mnot": sp.Not,
+    "isnonnegative_p": lambda a: sp.Ge(a, 0),
+    "isreal_p": lambda a: sp.Eq(sp.im(a), 0),
     "mcond": _cases,
     "%if": lambda condition, a, b: sp.Piecewise((_frozen(a), condition), (_frozen(b), True)),
     "lambda": lambda variables, body: sp.Lambda(tuple(variables), _frozen(body)),
@@ -127,17 +155,21 @@ _BUILDERS: dict[str, Callable[..., Value]] = {
     "expintegral_e1": lambda z: sp.expint(1, z),
     "generalized_lambert_w": lambda k, z: sp.LambertW(z, k),
     "hypergeometric": sp.hyper,
+    "hypergeometric_regularized": _regularized,
+    **dict.fromkeys(["mbox", "box"], lambda content: content),
     "beta_incomplete": lambda a, b, z: sp.betainc(a, b, 0, z),
     "beta_incomplete_regularized": lambda a, b, z: sp.betainc_regularized(a, b, 0, z),
     "gamma_incomplete_generalized": lambda a, y, z: sp.uppergamma(a, y) - sp.uppergamma(a, z),
     "gamma_incomplete_regularized": lambda a, z: sp.uppergamma(a, z) / guarded.apply(sp.gamma, a),
-    **VARIADIC,
+    **{name: partial(_applied, function) for name, function in VARIADIC.items()},
 }
 # The builders that take a list as an argument. Any other would take it for something else.
-_OF_LISTS = {"mlist", "matrix", "set", "%union", "mcond", "%if", "lambda", "at", "hypergeometric"}
+_OF_LISTS = {"mlist", "matrix", "set", "%union", "mcond", "%if", "lambda", "at", "mbox"}
+_OF_LISTS |= {"hypergeometric", "hypergeometric_regularized"}
 # For each operator that binds names, the argument that holds them.
 _BINDERS = {"lambda": 0, "sum": 1, "product": 1}
 _OPERATORS = {"mdefine": ":=", "msetq": ":", "mprog": "block", "mprogn": "(a, b)", "mdo": "do"}
+_OF_TO_POLY_SOLVE = {"isnonnegative_p", "isreal_p"}
 _UNTRANSLATABLE = {"zeroa", "zerob"}
 
 
@@ -240,7 +272,7 @@ class _Decoder:
             args = self._arguments(name, rest)
             if name in self._depends:
                 variables = map(self._without([name]).value, self._depends[name])
-                return self._numbered(name, args)(*variables)
+                return self._member(name, args, list(variables))
             base = self._originals.get(name) or sp.IndexedBase(unescape(name, applied=True))
             return base[tuple(args)]
         what = bare(owner[1]) if owner[0] == "array" else "an expression"
@@ -250,17 +282,17 @@ class _Decoder:
             return sp.hyper(*self._arguments("hypergeometric", rest))
         if head != "mqapply" or owner[0] != "array" or what.startswith("%"):
             raise UnsupportedError(f"the subscripted function {what} has no translation to SymPy")
-        return self._numbered(what, self._arguments(what, owner[2:]))(*self._arguments(what, rest))
+        return self._member(what, self._arguments(what, owner[2:]), self._arguments(what, rest))
 
-    def _numbered(self, name: str, subscripts: list[Value]) -> Any:
-        """SymPy has no subscripted functions, so ``f[1]`` becomes a name."""
+    def _member(self, name: str, subscripts: list[Value], args: list[Value]) -> sp.Expr:
+        """SymPy has no subscripted functions. ``f[1]`` becomes a name, and so does ``f[]``."""
         known = self._originals.get(name)
         name = str(known.name) if known else unescape(name, applied=True)
-        if not NUMBERED.fullmatch(whole := f"{name}[{','.join(map(str, subscripts))}]"):
-            raise UnsupportedError(f"the subscripted function {whole} has no translation to SymPy")
-        return sp.Function(whole)
+        if NUMBERED.fullmatch(whole := f"{name}[{','.join(map(str, subscripts))}]"):
+            return sp.Function(whole)(*args)
+        return sp.Function(f"{name}[{',' * (len(subscripts) - 1)}]")(*subscripts, *args)
 
-    def _arguments(self, name: str, trees: list[Tree]) -> list[Value]:
+    def _arguments(self, name: str, trees: list[Tree], *, lists: bool = False) -> list[Value]:
         decoder = self
         if self._depends and name in _BINDERS:
             bound = trees[_BINDERS[name]]
@@ -271,22 +303,22 @@ class _Decoder:
         # SymPy would parse a string that it is handed, and so evaluate it.
         if name != "mlist" and _holds_text(args):
             raise UnsupportedError(f"a string inside {name} has no translation to SymPy")
-        if name not in _OF_LISTS and any(isinstance(arg, list) for arg in args):
+        if not (lists or name in _OF_LISTS) and any(isinstance(arg, list) for arg in args):
             raise UnsupportedError(f"a list as an argument of {name} has no translation to SymPy")
         return args
 
     def _application(self, name: str, *, named: bool, trees: list[Tree]) -> Value:
         function = FUNCTIONS.get((name, len(trees)))
         maximas = not named or name in reserved(applied=True) or name.startswith("%")
-        builder = _BUILDERS.get(name) if maximas else None
+        builder = _BUILDERS.get(name) if maximas or name in _OF_TO_POLY_SOLVE else None
         if not (function or builder) and maximas:
             what = _OPERATORS.get(name) or f"{name} of {len(trees)} argument(s)"
             raise UnsupportedError(f"Maxima's {what} has no translation to SymPy")
-        args = self._arguments(name, trees)
+        args = self._arguments(name, trees, lists=not (function or builder))
         if function:
             matrices.require_scalars(name, *args)
-            return guarded.apply(function, *args)
-        return builder(*args) if builder else self._function(name)(*args)
+            return _applied(function, *args)
+        return builder(*args) if builder else self._function(name)(*map(_frozen, args))
 
 
 def _holds_text(value: Value) -> bool:

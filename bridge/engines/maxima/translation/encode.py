@@ -231,6 +231,9 @@ class Encoder:
         if isinstance(e, AppliedUndef) and (match := names.NUMBERED.fullmatch(e.name)):
             base = self._name(sp.IndexedBase(match[1]), applied=True)
             return f"{base}{match[2]}({self._join(args)})"
+        if isinstance(e, AppliedUndef) and (match := names.SLOTTED.fullmatch(e.name)):
+            base, count = self._name(sp.IndexedBase(match[1]), applied=True), len(match[2]) + 1
+            return f"{base}[{self._join(args[:count])}]({self._join(args[count:])})"
         if isinstance(e, AppliedUndef):
             return f"{self._name(function, applied=True)}({self._join(args)})"
         if isinstance(e, sp.Indexed):

@@ -94,3 +94,10 @@ SUBSCRIPTED: dict[str, type[sp.Function]] = {"li": sp.polylog, "psi": sp.polygam
 
 # Any number of arguments.
 VARIADIC: dict[str, type[sp.Function]] = {"max": sp.Max, "min": sp.Min}
+
+# The orthogonal polynomials, and how many of their first arguments are whole in a polynomial.
+POLYNOMIALS: dict[type[sp.Function], int] = {
+    **dict.fromkeys([sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.hermite, sp.laguerre], 1),
+    **dict.fromkeys([sp.jacobi, sp.gegenbauer, sp.assoc_laguerre], 1),
+    sp.assoc_legendre: 2,
+}

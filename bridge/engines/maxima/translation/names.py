@@ -12,6 +12,8 @@ _PLAIN = re.compile(r"[A-Za-zα-ωΑ-Ω][A-Za-z0-9_α-ωΑ-Ω]*")
 MADE_UP = re.compile(r"%[a-dfghj-np-su-z][0-9]*")
 # The name of a function with whole subscripts, such as u[1].
 NUMBERED = re.compile(r"([^][]+)(\[-?[0-9]+(?:,-?[0-9]+)*\])")
+# The name of a function whose first arguments are its subscripts: u[,](i, j, x) is u[i,j](x).
+SLOTTED = re.compile(r"([^][]+)\[(,*)\]")
 _ESCAPED = re.compile(_PREFIX + r"((?:[A-Za-z0-9]|__|_[0-9a-f]{1,5}_)*)")
 
 

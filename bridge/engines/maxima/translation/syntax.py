@@ -33,7 +33,7 @@ conditions: choice _THEN either (_ELSEIF choice _THEN either)* (_ELSE choice)?
 ?postfix: atom | postfix _FACTORIAL -> factorial | postfix _DOUBLE_FACTORIAL -> double_factorial
 ?atom: NUMBER -> number
      | STRING -> string
-     | "'"? reference
+     | ("'" | _LISP_NOUN)? reference
      | "'"? "(" choice ")"
      | "[" items "]" -> listed
      | "{" items "}" -> collected
@@ -50,6 +50,7 @@ _FACTORIAL: /!(?!!)/
 _DOUBLE_FACTORIAL: "!!"
 _POWER: /\^(?!\^)|\*\*/
 _DOT_POWER: "^^"
+_LISP_NOUN: /\?%(?=at\(|hypergeometric\()/
 _DOT: /\.(?![0-9])/
 _IF.2: /if(?![\w%])/
 _THEN.2: /then(?![\w%])/
