@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from bridge.algebra.ring import Element
 from bridge.api.arguments import EngineChoice, Expression, Over, Unknowns
+from bridge.api.cases import Cases, by_cases
 from bridge.api.problem import Problem, run
 from bridge.errors import UnsupportedError
 from bridge.integration.workspace import Workspace
@@ -57,11 +58,27 @@ def _invert(
     reference: bool | None,
     one_variable: bool,
 ) -> tuple[sp.Expr, ...]:
-    problem = Problem([f], over, unknowns, raw=True, reference=reference)
+    problem = Problem([f], over, unknowns, raw=True, reference=reference).as_difference()
     if one_variable and len(problem.jet.variables) > 1:
         raise UnsupportedError("antiderivative takes one variable; antidivergence takes several")
-    solved = inverted(problem, problem.read(problem.values[0]), problem.workspace(engine), path)
-    problem.warn_of_domain(solved.conditions)
+    return _in_each_case(problem, inverted, engine, path).all_joined(_components)
+
+
+def _in_each_case(
+    problem: Problem,
+    method: Callable[[Problem, Element, Workspace, Path], Solved],
+    engine: EngineChoice,
+    path: Path,
+) -> Cases[Solved]:
+    def work(case: Problem) -> Solved:
+        solved = method(case, case.read(case.values[0]), case.workspace(engine), path)
+        case.warn_of_domain(solved.conditions)
+        return solved
+
+    return by_cases(problem, work)
+
+
+def _components(solved: Solved) -> tuple[sp.Expr, ...]:
     return solved.answer.components
 
 
@@ -329,10 +346,9 @@ def split(
     """
 
     def work() -> tuple[Components, sp.Expr]:
-        problem = Problem([f], over, unknowns, raw=True, reference=reference)
-        solved = split_up(problem, problem.read(problem.values[0]), problem.workspace(engine), path)
-        problem.warn_of_domain(solved.conditions)
-        return _shaped(solved.answer.components, over), solved.remainder
+        problem = Problem([f], over, unknowns, raw=True, reference=reference).as_difference()
+        cases = _in_each_case(problem, split_up, engine, path)
+        return _shaped(cases.all_joined(_components), over), cases.joined(lambda e: e.remainder)
 
     return run(timeout, work)
 
@@ -398,7 +414,7 @@ def explain(
     """
 
     def steps() -> Derivation:
-        problem = Problem([f], over, unknowns, reference=reference)
+        problem = Problem([f], over, unknowns, reference=reference).as_difference()
         element, work = problem.read(problem.values[0]), problem.workspace(engine)
         solved = inverted(problem, element, work, path)
         return derivation(
@@ -470,6 +486,15 @@ def verify(
 
 
 def verdict_on(problem: Problem) -> Verdict:
+    """``problem`` holds the claim, and ``f``. A claim is false if it is so in one case."""
+    cases = by_cases(problem.as_difference(), _verdict, holds=bool)
+    if all(cases):
+        proof = min(cases, key=lambda verdict: verdict.check == "exact")
+        return replace(proof, reference=all(verdict.reference for verdict in cases))
+    return replace(next(e for e in cases if not e), residual=cases.joined(lambda e: e.residual))
+
+
+def _verdict(problem: Problem) -> Verdict:
     claim, f = problem.components(problem.values[0]), problem.values[1]
     verdict = judge(list(map(problem.read, claim)), problem.read(f))
     if verdict:
@@ -559,8 +584,11 @@ def cross_check(
 
 def compared(problem: Problem) -> CrossCheck:
     """``problem`` holds Maxima's answer and SymPy's, in a ring that neither came from."""
-    first, second = problem.values
-    difference = [problem.read(a) - problem.read(b) for a, b in zip(first, second)]
-    agree = judge(difference, problem.read(sp.S.Zero)).holds
-    shown = tuple(map(written, difference))
+
+    def compare(case: Problem) -> tuple[list[sp.Expr], bool]:
+        difference = [case.read(a) - case.read(b) for a, b in zip(*case.values)]
+        return list(map(written, difference)), judge(difference, case.read(sp.S.Zero)).holds
+
+    (first, second), cases = problem.values, by_cases(problem, compare)
+    shown, agree = cases.all_joined(lambda case: case[0]), all(same for _, same in cases)
     return CrossCheck(unwrapped(first), unwrapped(second), unwrapped(shown), agree)

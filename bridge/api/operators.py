@@ -10,6 +10,7 @@ from bridge import limits
 from bridge.algebra.fractions import cancel
 from bridge.algebra.ring import Element
 from bridge.api.arguments import EngineChoice, Expression, Over, Unknowns
+from bridge.api.cases import by_cases
 from bridge.api.problem import Problem, run, whole
 from bridge.calculus import operators
 from bridge.convert.absolute import with_signs
@@ -116,6 +117,9 @@ def total(
 
     def work() -> sp.Expr:
         problem = Problem([F], over, unknowns, reference=reference, forward_only=True)
+        return by_cases(problem, of_case).joined(lambda f: f)
+
+    def of_case(problem: Problem) -> sp.Expr:
         components = problem.components(problem.values[0])
         elements = list(map(problem.read, components))
         value = operators.calculus_of(problem.ring).total(elements)
@@ -255,6 +259,13 @@ def euler(
 
 def euler_of(problem: Problem, order: int | Sequence[int]) -> tuple[dict[sp.Expr, sp.Expr], bool]:
     """The Euler expressions, and whether the reference check confirmed them."""
+    cases = by_cases(problem, lambda case: _euler(case, order))
+    unknowns = dict.fromkeys(u for found, _ in cases for u in found)
+    joined = {u: cases.joined(lambda case: case[0].get(u, sp.S.Zero)) for u in unknowns}  # noqa: B023
+    return joined, all(confirmed for _, confirmed in cases)
+
+
+def _euler(problem: Problem, order: int | Sequence[int]) -> tuple[dict[sp.Expr, sp.Expr], bool]:
     f, calculus = problem.read(problem.values[0]), operators.calculus_of(problem.ring)
     problem.refuse_other_shifts()
     problem.warn_of_domain()
@@ -327,7 +338,10 @@ def is_exact(
     """
 
     def work() -> bool:
-        problem = Problem([f], over, unknowns, raw=True, reference=reference)
+        problem = Problem([f], over, unknowns, raw=True, reference=reference).as_difference()
+        return all(by_cases(problem, of_case, holds=bool))
+
+    def of_case(problem: Problem) -> bool:
         exact = invert.is_exact(problem.read(problem.values[0]), lambda: problem.workspace(None))
         if exact:
             problem.warn_of_domain()

@@ -29,6 +29,8 @@ from bridge.notation.printers import render
 
 T = TypeVar("T")
 
+_CASES = re.compile("iecewise|cases|then")
+
 
 def run(timeout: float | None, work: Callable[[], T]) -> T:
     """Run a public call's ``work`` within its time limit, with errors in our own terms."""
@@ -92,7 +94,27 @@ class Problem:
         self.ring = ProblemRing(self.jet)
         self.conditions: list[sp.Rel] = []
         self.referee = Referee(self.ring, reference=reference, conditions=self.conditions)
-        self._forward_only = forward_only
+        self._forward_only, self._reference = forward_only, reference
+        # Only SymPy objects, and texts that name one, are searched: that takes time.
+        self.may_have_cases = bool(given) or any(map(_CASES.search, texts))
+
+    def with_values(self, values: Sequence[Parsed]) -> Problem:
+        """The same problem for other expressions, in a ring of its own."""
+        variables = self.jet.variables
+        over = Lattice(variables[0]) if self.jet.discrete else list(variables)
+        return Problem(
+            values, over, self.names, reference=self._reference, forward_only=self._forward_only
+        )
+
+    def as_difference(self) -> Problem:
+        """Take ``left = right``, as the last value, for ``left - right``."""
+        if isinstance(equation := self.values[-1], sp.Eq):
+            if equation.lhs.is_Symbol and equation.rhs != 0:
+                raise UnsupportedError(
+                    "this equation may be a definition; give one expression, or end it with = 0"
+                )
+            self.values[-1] = self.expression(equation.lhs) - self.expression(equation.rhs)
+        return self
 
     def expression(self, value: Parsed) -> sp.Expr:
         """``value``, if it is one expression."""

@@ -83,6 +83,9 @@ def given_system(
     if not equations:
         raise UnsupportedError("give at least one equation")
     problem = Problem([equations, terms], over, unknowns)
+    # One text may hold a list, as Mathematica and Maple write a system.
+    listed = (item if isinstance(item, tuple) else (item,) for item in problem.values[0])
+    problem.values[0] = tuple(e for item in listed for e in item)
     differences = [_difference(problem, e) for e in problem.values[0]]
     given_terms = list(map(problem.expression, problem.values[1]))
     conjugates = conjugates_for(differences, given_terms, problem.jet.variables)

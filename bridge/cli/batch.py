@@ -15,15 +15,18 @@ from bridge.api.task import Task, failure_record
 from bridge.cli.output import emit_json, notice
 from bridge.errors import BridgeError, ParseError, exit_status
 
+_ARRAY = re.compile(r'\s*\[\s*(?=[]"{]|\[\s*")')
+_SEPARATOR = re.compile(r"\s*(,?)\s*")
+
 
 def run_batch(text: str, options: Task, jobs: int | None) -> int:
     """Returns the highest exit status of any line."""
-    lines = dict(problems_in(text, options))
+    lines = list(_in_an_array(text, options) if _ARRAY.match(text) else problems_in(text, options))
     if not lines:
         notice("homotopy: the file holds no problem")
     worst = 0
-    with closing(in_order(_record, list(lines.values()), options, jobs)) as results:
-        for line, result in zip(lines, results):
+    with closing(in_order(_record, [task for _, task in lines], options, jobs)) as results:
+        for (line, _), result in zip(lines, results):
             if isinstance(result, BridgeError):
                 result = failure_record(result), exit_status(result)
             record, status = result
@@ -65,3 +68,25 @@ def _from_json(line: str, options: Task) -> Task | BridgeError:
         return ParseError.at(f"this is not valid JSON: {error.msg}", line, error.pos)
     except (ValueError, RecursionError):
         return ParseError("this JSON is too deeply nested, or holds too long a number")
+
+
+def _in_an_array(text: str, options: Task) -> Iterator[tuple[int, Task | BridgeError]]:
+    """Each item of a JSON array with the line on which it starts, and last any fault of syntax."""
+    text, decoder = text.replace("\xa0", " "), json.JSONDecoder()
+    at = len(text) - len(text.lstrip().removeprefix("[").lstrip())
+    line, counted = 1, 0
+    try:
+        while not text.startswith("]", at):
+            line, counted = line + text.count("\n", counted, at), at
+            problem, end = decoder.raw_decode(text, at)
+            yield line, task_for(problem, options)
+            comma, at = next((m[1], m.end()) for m in _SEPARATOR.finditer(text, end))
+            if not (comma or text.startswith("]", at)):
+                raise json.JSONDecodeError("Expecting ',' or ']'", text, at)
+        if text[at + 1 :].strip():
+            raise json.JSONDecodeError("Extra data after the array", text, at + 1)
+    except json.JSONDecodeError as error:
+        reason = f"this is not valid JSON, and the rest is not read: {error.msg}"
+        yield error.lineno, ParseError.at(reason, text, error.pos)
+    except (ValueError, RecursionError):
+        yield line, ParseError("this JSON is too deeply nested, or holds too long a number")

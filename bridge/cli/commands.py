@@ -22,7 +22,7 @@ from bridge.jet.space import Lattice
 from bridge.laws.law import Law, Laws
 from bridge.notation.printers import as_text, render
 from bridge.notation.reading import statements
-from bridge.notation.tree import Source
+from bridge.notation.source import Source
 
 
 def invert(command: str, task: Task, style: str) -> int:
@@ -54,7 +54,7 @@ def invert(command: str, task: Task, style: str) -> int:
     jet, steps = outcome._jet, outcome._derivation
     if steps:
         emit(steps._repr_latex_() if style == "latex" else str(steps))
-    if not steps or task.split or style in ("maxima", "sympy"):
+    if not steps or task.split or style not in ("text", "latex"):
         emit(
             render(
                 (outcome.result, outcome._remainder) if task.split else outcome.result, jet, style
@@ -101,7 +101,7 @@ def euler(task: Task, style: str, order: Sequence[int]) -> int:
 
 def verify(task: Task, style: str, claims: Sequence[str], *, lattice: bool) -> int:
     f = Source(task.f)
-    parts = [Source(part) for claim in claims for part in statements(claim)]
+    parts = [part for claim in claims for part in statements(claim)]
     several = len(parts) > 1 or (parts[0].tree.kind == "group" and len(parts[0].tree.children) > 1)
     over = (
         Lattice(list(task.variables) or "n") if lattice else inferred([f, *parts], task.variables)
@@ -145,10 +145,12 @@ def verify(task: Task, style: str, claims: Sequence[str], *, lattice: bool) -> i
 def _notice_of_i(parameters: Sequence[str]) -> None:
     for name in sorted({"I", "i"}.intersection(parameters)):
         notice(f"homotopy: {name} is a parameter here; the imaginary unit is %i")
+    if "Pi" in parameters:
+        notice("homotopy: Pi is a parameter here; the number is pi")
 
 
 def laws(task: Task, style: str, density: str | None, **bounds: Any) -> int:
-    equations = [Source(part) for text in cast(list[str], task.f) for part in statements(text)]
+    equations = [part for text in cast(list[str], task.f) for part in statements(text)]
     over = inferred(equations, task.variables)
     engine: EngineChoice = (
         shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine

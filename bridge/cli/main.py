@@ -80,7 +80,7 @@ _file = click.option("--file", metavar="PATH", help="Read the input from a file.
 _style = click.option(
     "--format",
     "style",
-    type=click.Choice(["text", "maxima", "sympy", "latex", "json"]),
+    type=click.Choice(["text", "maxima", "sympy", "latex", "mathematica", "maple", "json"]),
     default="text",
     help="Default: text.",
 )

@@ -11,7 +11,7 @@ import sympy as sp
 from bridge.inversion.derivation import Components
 from bridge.jet.space import Jet
 from bridge.literals import Proof
-from bridge.notation.printers import render
+from bridge.notation.printers import Printable, render
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,15 @@ class Law:
     _jet: Jet = field(repr=False, compare=False)
     reference: bool = False
 
+    def _shown(self, value: Printable, style: str) -> str:
+        """The equations say what the unknowns are, so none needs its arguments."""
+        return render(value, self._jet, style, bare={u.name for u in self._jet.unknowns})
+
     def _format(self, style: str) -> str:
-        lines = [f"density:  {render(self.density, self._jet, style)}"]
-        lines.append(f"flux:     {render(self.flux, self._jet, style)}")
+        lines = [f"density:  {self._shown(self.density, style)}"]
+        lines.append(f"flux:     {self._shown(self.flux, style)}")
         if self.conditions:
-            lines.append(
-                "provided: " + ", ".join(render(c, self._jet, style) for c in self.conditions)
-            )
+            lines.append("provided: " + ", ".join(self._shown(c, style) for c in self.conditions))
         return "\n".join(lines)
 
     def __str__(self) -> str:
@@ -46,7 +48,7 @@ class Law:
 
     def _latex(self) -> str:
         def show(e: sp.Expr) -> str:
-            return render(e, self._jet, "latex")
+            return self._shown(e, "latex")
 
         variables = self._jet.variables
         operators = [r"\Delta"] if self._jet.discrete else [f"D_{{{show(x)}}}" for x in variables]

@@ -8,13 +8,16 @@ from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpz
+from sympy.core.function import AppliedUndef
 
 from bridge import guarded, limits
 from bridge.errors import BridgeError
 from bridge.notation import juxtaposition, vocabulary
-from bridge.notation.layout import is_ambiguous_slot
+from bridge.notation.conditions import condition
 from bridge.notation.names import Names, Spelling, function_of
-from bridge.notation.tree import Node, Source
+from bridge.notation.printing.layout import is_ambiguous_slot
+from bridge.notation.source import Source
+from bridge.notation.syntax.nodes import Node
 
 Parsed: TypeAlias = "sp.Expr | sp.Eq | tuple[Parsed, ...]"
 
@@ -66,6 +69,43 @@ class Builder:
         if key is not None:
             self._known[key] = found
         return found
+
+    def _refused(self, node: Node) -> sp.Expr:
+        raise self._source.error(node, node.text)
+
+    def _compared(self, node: Node) -> sp.Expr:
+        raise self._source.error(node, "an inequality stands only as a condition of Piecewise")
+
+    def _cases(self, node: Node) -> sp.Expr:
+        conditions = [condition(self._source, e, self.value) for e in node.children[1::2]]
+        return sp.Piecewise(*zip(map(self.value, node.children[::2]), conditions))
+
+    def _prefixed(self, node: Node) -> sp.Expr:
+        return self.value(node.children[0])
+
+    def _function(self, node: Node) -> sp.Expr:
+        """One of SymPy's, whose name comes from the tables of systems.py."""
+        args = list(map(self.value, node.children))
+        if node.text == "sqrt":
+            return guarded.power(args[0], sp.S.Half)
+        return guarded.apply(getattr(sp, node.text), *args)
+
+    def _slots(self, node: Node) -> sp.Expr:
+        """Partial derivatives in the arguments of a function, so many in each."""
+        applied, orders = self.value(node.children[0]), list(map(int, node.text.split(",")))
+        limits.require("the order of a derivative", sum(orders), limits.ORDER)
+        if not isinstance(applied, AppliedUndef) or len(applied.args) != len(orders):
+            raise self._source.error(node, "this derivative does not fit its function's arguments")
+        args, counts, points = list(applied.args), [], {}
+        for i, (arg, order) in enumerate(zip(applied.args, orders)):
+            others = applied.args[:i] + applied.args[i + 1 :]
+            shared = arg in others or (arg.is_Symbol and any(e.has(arg) for e in others))
+            if order and (shared or not arg._diff_wrt):
+                args[i] = sp.Dummy("xi")
+                points[args[i]] = arg
+            counts.append((args[i], order))
+        slope = self._differentiated(node, applied.func(*args), [c for c in counts if c[1]])
+        return sp.Subs(slope, list(points), list(points.values())) if points else slope
 
     def _equation(self, node: Node) -> sp.Expr:
         raise self._source.error(node, "an equation cannot stand inside an expression")
@@ -218,6 +258,8 @@ class Builder:
         names, spelling, name = self._names, self._names.spelling(node), node.text.lstrip("'")
         if name in vocabulary.OPERATORS:
             return self._operator(node, name)
+        if name in ("And", "Or"):
+            return self._compared(node)
         if not names.is_special(node) and spelling.base not in vocabulary.ELEMENTARY:
             self._refuse_foreign(node, name)
         args = [self.value(child) for child in node.children]
@@ -336,7 +378,7 @@ class Builder:
 def _key(node: Node, depth: int = 3) -> Hashable:
     """A key for the small nodes that recur in a long expression, or ``None``."""
     if not node.children:
-        return node.text
+        return None if node.kind == "refused" else node.text
     if not depth or len(node.children) > 2 or node.kind == "product":
         return None
     keys = [_key(child, depth - 1) for child in node.children]

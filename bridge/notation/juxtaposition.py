@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from bridge.engines.maxima.translation.functions import SUBSCRIPTED
 from bridge.notation.names import Names
-from bridge.notation.tree import Node, Source
+from bridge.notation.source import Source
+from bridge.notation.syntax.nodes import Node
 from bridge.notation.vocabulary import CONSTANTS, ELEMENTARY, GREEK
 
 Factors = list[tuple[str, Node]]
@@ -99,6 +100,11 @@ def _check(source: Source, names: Names, operator: str, left: Node, right: Node)
         raise source.two_ways(
             left, "Maple's derivative", "a product", "write diff(...), or add a *"
         )
+    operand = left.children[0] if left.kind in ("signed", "power") else left
+    spelling = names.spelling(operand) if operand.kind == "name" else None
+    if spelling and spelling.base == "D" and spelling.orders and not names.is_declared("D"):
+        readings = "a derivative of what follows", "a factor"
+        raise source.two_ways(operand, *readings, "add brackets after it, or a *")
     if head.kind == "number":
         raise source.error(right, "an operator is missing before this number")
     if operator == "/":

@@ -14,16 +14,17 @@ from bridge import limits
 from bridge.algebra.kernels.arbitrary import Head
 from bridge.engines.maxima.translation.names import unescape
 from bridge.jet.space import USUAL_UNKNOWNS, arguments_of, name_of
-from bridge.notation.tree import Node, Source
+from bridge.notation.source import Source
+from bridge.notation.syntax.nodes import Node
 from bridge.notation.vocabulary import (
     DERIVATIVES,
     ELEMENTARY,
     GREEK,
     INTEGRALS,
     OPERATORS,
-    SPECIAL,
     SUMS,
     USUAL_VARIABLES,
+    function_named,
 )
 
 # An object of the caller's, whose names the text may use.
@@ -57,6 +58,9 @@ def spell(text: str, variables: Collection[str], lattice: str) -> Spelling:
     shift = None
     while match := _SUBSCRIPT.fullmatch(base):
         subscript = re.sub(r"\s", "", match[2] or match[3] or "")
+        if both := re.fullmatch(rf"({re.escape(lattice)}(?:[+-][0-9]+)?),(\w+)", subscript):
+            base = f"{match[1]}_{{{both[1]}}}_{both[2]}"  # u_{n+1,t}
+            continue
         if shift is None and (
             found := re.fullmatch(rf"{re.escape(lattice)}([+-][0-9]+)?", subscript)
         ):
@@ -80,9 +84,7 @@ def _whole(digits: str, what: str, limit: int) -> int:
 
 def function_of(node: Node) -> type[sp.Function] | None:
     """The SymPy function that a call names, or ``None``."""
-    name = node.text.lstrip("'")
-    count = len(node.children)
-    return (ELEMENTARY.get(name) if count == 1 else None) or SPECIAL.get((name, count))
+    return function_named(node.text.lstrip("'"), len(node.children))
 
 
 class Names:

@@ -6,11 +6,14 @@ import re
 from collections.abc import Collection, Sequence
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from bridge.jet.space import USUAL_UNKNOWNS
 from bridge.notation.builder import Builder, Parsed
 from bridge.notation.names import Example, Names, function_of, spell
-from bridge.notation.tree import Node, Source
+from bridge.notation.run_together import factors_of, taken_apart
+from bridge.notation.source import Source, in_one_system
+from bridge.notation.syntax.nodes import Node
 from bridge.notation.vocabulary import DERIVATIVES, GREEK, OPERATORS, USUAL_VARIABLES
 
 _NAMED = ("name", "call", "index")
@@ -25,18 +28,33 @@ def read_texts(
     examples: Sequence[Example] = (),
     raw: bool = False,
 ) -> list[Parsed]:
-    sources = list(map(_source, texts))
+    sources = in_one_system(list(map(Source.of, texts)))
+    sources = _with_unknowns_apart(sources, unknowns, examples)
     names = Names(sources, variables, discrete=discrete, unknowns=unknowns, examples=examples)
     return [Builder(source, names, raw=raw).whole() for source in sources]
 
 
-def _source(text: str) -> Source:
-    return text if isinstance(text, Source) else Source(text)
+def _with_unknowns_apart(
+    sources: list[Source], unknowns: Collection[str] | None, examples: Sequence[Example]
+) -> list[Source]:
+    written = {name for source in sources for name in source.names}
+    marked = {name[0] for name in written if re.match(r".(_\{?[0-9]*[xyztn]|')", name)}
+    known = USUAL_UNKNOWNS | marked if unknowns is None else set(unknowns)
+    given = [e for e in examples if isinstance(e, sp.Basic)]
+    known |= {f.name for e in given for f in e.atoms(AppliedUndef, sp.Symbol) if f.name[1:]}
+    result = []
+    for source in sources:
+        if not source.system and any(factors_of(name, known) for name in source.names):
+            tree, source = taken_apart(source.tree, known), Source(source)
+            source.tree = tree
+        result.append(source)
+    return result
 
 
-def statements(text: str) -> list[str]:
+def statements(text: str) -> list[Source]:
     """Equations or terms, apart at ``;``, ``$``, ``,`` or a line with a new ``=``."""
-    plain = re.sub(r"#[^\n]*|/\*.*?\*/", " ", Source(text).plain, flags=re.DOTALL)
+    source = Source.of(text)
+    plain = re.sub(r"#[^\n]*|/\*.*?\*/|\(\*.*?\*\)", " ", source.plain, flags=re.DOTALL)
     parts, start, depth = [], 0, 0
     for match in re.finditer(r"[][(){};$,]|\n(?=[^\n=]*\w[^\n=]*=)", plain):
         depth += (match[0] in "([{") - (match[0] in ")]}")
@@ -45,7 +63,7 @@ def statements(text: str) -> list[str]:
             parts.append(plain[start : match.start()])
             start = match.end()
     parts = [part for part in [*parts, plain[start:]] if part.strip()]
-    return parts if len(parts) > 1 else [text]
+    return list(map(source.part, parts)) if len(parts) > 1 else [source]
 
 
 def variables_in(texts: Sequence[str], lattice: str) -> tuple[list[str], bool]:
@@ -55,7 +73,7 @@ def variables_in(texts: Sequence[str], lattice: str) -> tuple[list[str], bool]:
     """
     found: set[str] = set()
     shifted = False
-    nodes = (node for text in texts for node in _source(text).tree.walk())
+    nodes = (node for text in texts for node in Source.of(text).tree.walk())
     for text, arguments in {_shape(node) for node in nodes if node.kind in _NAMED}:
         name = text.lstrip("'")
         if name in DERIVATIVES:
@@ -86,7 +104,7 @@ def _shape(node: Node) -> tuple[str, tuple[tuple[str, bool], ...]]:
 
 def refuse_a_title(text: str) -> None:
     """A line of a file that is one word is a heading, though it would do as a parameter."""
-    source = _source(text)
+    source = Source.of(text)
     word = source.tree.text
     if source.tree.kind == "name" and word.isalpha() and len(word) > 2 and word not in GREEK:
         raise source.error(

@@ -45,6 +45,12 @@ SPECIAL: dict[tuple[str, int], type[sp.Function]] = {
     **{(name, 2): getattr(sp, name.title()) for name in ("max", "min", "Max", "Min")},
 }
 
+
+def function_named(name: str, count: int) -> type[sp.Function] | None:
+    """SymPy's function for ``name`` with so many arguments."""
+    return (ELEMENTARY.get(name) if count == 1 else None) or SPECIAL.get((name, count))
+
+
 DERIVATIVES = {"diff", "Derivative"}
 INTEGRALS = {"integrate", "Integral"}
 SUMS = {"sum", "Sum"}
@@ -81,6 +87,20 @@ USUAL_VARIABLES = ("x", "y", "z", "t")
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron rho sigma "
-    "tau upsilon phi chi psi omega eps hbar"
+    "tau upsilon phi chi psi omega eps hbar varepsilon vartheta varkappa varrho varsigma varphi ell"
 )
 GREEK = frozenset(_GREEK.split())
+LATEX_LETTERS = (GREEK - {"eps", "omicron"}) | {
+    *("Gamma", "Delta", "Theta", "Lambda", "Xi", "Sigma", "Upsilon", "Phi", "Psi", "Omega", "Pi")
+}
+
+# In LaTeX, a special function's letter is upright. By letter and number of subscripts.
+UPRIGHT: dict[tuple[str, int], type[sp.Function]] = {
+    **{("J", 1): sp.besselj, ("Y", 1): sp.bessely, ("I", 1): sp.besseli, ("K", 1): sp.besselk},
+    **{("E", 1): sp.expint, ("Li", 1): sp.polylog, ("P", 1): sp.legendre, ("H", 1): sp.hermite},
+    **{("T", 1): sp.chebyshevt, ("U", 1): sp.chebyshevu, ("L", 1): sp.laguerre},
+    **{(r"\Gamma", 0): sp.gamma, (r"\psi", 1): sp.polygamma, ("W", 0): sp.LambertW},
+    **{("Ai", 0): sp.airyai, ("Bi", 0): sp.airybi, ("K", 0): sp.elliptic_k, ("Li", 0): sp.Li},
+    **{("E", 0): sp.elliptic_e, ("F", 0): sp.elliptic_f, (r"\Pi", 0): sp.elliptic_pi},
+    **{("S", 0): sp.fresnels, ("C", 0): sp.fresnelc, ("sgn", 0): sp.sign},
+}

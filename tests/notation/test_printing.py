@@ -10,7 +10,9 @@ from bridge.notation.printers import render
 from tests import strategies as draw
 from tests.support import PAPER, N, is_zero, variables_of, x, y
 
-styles = pytest.mark.parametrize("style", ["text", "maxima", "sympy"])
+styles = pytest.mark.parametrize(
+    "style", ["text", "maxima", "sympy", "latex", "mathematica", "maple"]
+)
 
 
 def shown(e, over, style):
@@ -34,12 +36,25 @@ def test_what_is_printed_reads_back(over, style, data):
         "g'(u)*g(u) + erf(u) + abs(u)",
         "integrate(sin(sin(s)), s, 0, u)",
         "u_xt*u + t",
+        "I*Pi*D*N*u + c_1*(e)^2*exp(u) + ab*cd*Delta*(x + 1)",
+        "%i*pi*a",
+        "atan2(a, u) + expint(a, u) + li(u) + u!^2",
+        "u*(x + 1)*g(u + v)^2 + a*(u + v)*log(u)^2*sin(u)^3",
+        "bessel_j(0, u)^2*gamma(u)*LambertW(u) + polylog(2, u) + asinh(u)*atan2(u, v)*acoth(u)",
+        "binomial(a, 2)*(a + 1)!*2*3^a + sum(g(k), k, 1, a)*u",
+        "Piecewise((u, a > 0 and b != 1), (u_x, a = -1), (0, True))",
         "numer*u + inf*do + system(u)",
     ],
 )
 def test_awkward_expressions_read_back(text, style):
     e = parse(text, x)
     assert parse(shown(e, x, style), x) == e
+
+
+@styles
+def test_partial_derivatives_read_back(style):
+    e = parse("g''(u*v)*u_x + Derivative(h(u, u/v), u)*v + at(diff(f(s, u), s), s = x)", x)
+    assert bridge.verify(0, parse(shown(e, x, style), x) - e, x)
 
 
 @pytest.mark.parametrize(

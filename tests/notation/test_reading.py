@@ -68,7 +68,7 @@ def test_what_makes_a_name_an_unknown():
     "text",
     [
         "1/2u",
-        "6uu_x",
+        "6xu_x",
         "sin u v",
         "u(u+1)",
         "e^u + e",
@@ -77,7 +77,6 @@ def test_what_makes_a_name_an_unknown():
         "sin^-1 u",
         "du/dx",
         "Sin(u)",
-        "Log[u]",
         "log10(u)",
         "u[1](x)",
         "  2\n u",
@@ -149,7 +148,9 @@ def test_an_error_in_a_long_sum_points_at_the_place(tail, at):
 
 WORDS = (
     "u v u_x u_2x u' u(n+1) u[n] u_{n+1} x n t a e g 0 1 2 0.5 1e3 %i pi"
-    " sin log sqrt abs gamma diff Derivative integrate sum at Subs"
+    " sin log sqrt abs gamma diff Derivative integrate sum at Subs Piecewise"
+    r" ∂_x ∂ D D_x Sin[ Subscript[ Derivative[1][ x$2 int( .. @@ -> /. < \frac \left( \right)"
+    r" \partial \sin \int \sum \sqrt \dot \begin{cases} \operatorname{J} | $ \\"
 )
 SIGNS = [*"+-*/^()[]{},='_;!² \n", "**"]
 soups = st.lists(st.sampled_from(WORDS.split() + SIGNS), max_size=12).map("".join)

@@ -5,9 +5,12 @@ from __future__ import annotations
 import warnings
 from dataclasses import replace
 
+import sympy as sp
+
 from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.ring import Atom, Element
 from bridge.api.arguments import EngineChoice
+from bridge.api.cases import Cases, by_cases
 from bridge.api.inverting import compared, inverted, split_up
 from bridge.api.outcome import Outcome, described
 from bridge.api.problem import Problem, inferred, run
@@ -23,7 +26,7 @@ from bridge.errors import (
 from bridge.inversion.derivation import derivation, unwrapped
 from bridge.jet.polynomial import ring_of
 from bridge.literals import EngineName
-from bridge.notation.tree import Source
+from bridge.notation.source import Source
 
 
 def solve(task: Task) -> Outcome:
@@ -60,6 +63,22 @@ def _require_dependence_on_variable(f: Element) -> None:
         warnings.warn(message, BridgeWarning, stacklevel=2)
 
 
+def _joined(cases: Cases[Outcome]) -> Outcome:
+    if cases.conditions == [sp.true]:
+        return cases[0]
+    result = cases.all_joined(lambda o: o.result if isinstance(o.result, tuple) else (o.result,))
+    symbols = {str(symbol) for e in cases.conditions for symbol in e.free_symbols}
+    return replace(
+        min(cases, key=lambda o: o.check == "exact"),
+        result=unwrapped(result),
+        conditions=tuple(dict.fromkeys(c for o in cases for c in o.conditions)),
+        unknowns=tuple(dict.fromkeys(u for o in cases for u in o.unknowns)),
+        parameters=tuple(sorted(symbols.union(*(o.parameters for o in cases)))),
+        reference=all(o.reference for o in cases),
+        _remainder=None if cases[0]._remainder is None else cases.joined(lambda o: o._remainder),
+    )
+
+
 def _solve(task: Task, progress: list[Outcome]) -> Outcome:
     f, over = Source(task.f) if type(task.f) is str else task.f, task.over
     if over is None:
@@ -71,9 +90,16 @@ def _solve(task: Task, progress: list[Outcome]) -> Outcome:
 
     def by(name: EngineName | None) -> Outcome:
         problem = Problem([f], over, task.unknowns, raw=not task.steps, reference=task.reference)
+        problem.as_difference()
+        if task.steps:
+            return of_case(problem, name)
+        return _joined(by_cases(problem, lambda case: of_case(case, name, alone=case is problem)))
+
+    def of_case(problem: Problem, name: EngineName | None, *, alone: bool = True) -> Outcome:
         element = problem.read(problem.values[0])
         if isinstance(f, str) and not task.variables and (task.over is None or task.default_over):
-            _require_dependence_on_variable(element)
+            if alone:
+                _require_dependence_on_variable(element)
             problem.refuse_other_shifts()
         engine: EngineChoice = (
             shared_session(task.maxima) if task.maxima and name != "sympy" else name

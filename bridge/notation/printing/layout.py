@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from bridge.jet.space import Jet, arguments_of, name_of
+from bridge.jet.space import USUAL_UNKNOWNS, Jet, arguments_of, name_of
 
 
 @dataclass(frozen=True)
@@ -21,11 +24,38 @@ class Marked:
 
 
 class Layout:
-    def __init__(self, jet: Jet) -> None:
-        self.jet = jet
+    """For printing ``whole``.
+
+    An unknown keeps its arguments if it would read back as a parameter, unless it is in ``bare``.
+    With ``None`` for that, none keeps them.
+    """
+
+    def __init__(self, jet: Jet, whole: sp.Basic, bare: Container[str] | None = None) -> None:
+        self.jet, self.whole, self._bare = jet, whole, bare
+        self._dummies: dict[sp.Dummy, str] = {}
         self._keys: dict[sp.Expr, tuple[Any, ...]] = {}
         # Only their arguments tell u(m, n) from u(m + 1, n).
         self._shared_names = {u.name for u in jet.unknowns if u.serial}
+
+    @cached_property
+    def _differentiated(self) -> set[str]:
+        found = map(self.marked, self.whole.atoms(sp.Derivative))
+        return {marked.name for marked in found if marked}
+
+    def is_evident(self, name: str) -> bool:
+        """Whether ``name`` reads back as an unknown without its arguments."""
+        if self._bare is None:
+            return True
+        return name in USUAL_UNKNOWNS or name in self._bare or name in self._differentiated
+
+    def dummy_name(self, e: sp.Dummy) -> str:
+        """A name that nothing else in the whole has."""
+        if e not in self._dummies:
+            taken = {s.name for s in self.whole.atoms(sp.Symbol) if not s.is_Dummy}
+            taken |= {f.func.__name__ for f in self.whole.atoms(AppliedUndef)}
+            names = (e.name + (str(i) if i else "") for i in count())
+            self._dummies[e] = next(n for n in names if n not in {*taken, *self._dummies.values()})
+        return self._dummies[e]
 
     def marked(self, e: sp.Expr) -> Marked | None:
         base = e.expr if e.is_Derivative else e
@@ -112,6 +142,20 @@ def with_primes(e: sp.Expr) -> tuple[str, str, sp.Expr] | None:
     if len(args) != 1 or set(slope.variables) != set(args) or (at and e.variables != args):
         return None
     return slope.expr.func.__name__, "'" * slope.derivative_count, (at or args)[0]
+
+
+def in_slots(e: sp.Expr) -> tuple[AppliedUndef, list[int]] | None:
+    """A partial derivative of a function as that function, applied, and the order in each slot."""
+    point = dict(zip(e.variables, e.point)) if isinstance(e, sp.Subs) else {}
+    slope = e.expr if point else e
+    if not (slope.is_Derivative and isinstance(slope.expr, AppliedUndef)):
+        return None
+    args = slope.expr.args
+    for x in set(slope.variables):
+        # In a symbol, the derivative goes through every argument that holds it.
+        if args.count(x) != 1 or (x.is_Symbol and sum(arg.has(x) for arg in args) > 1):
+            return None
+    return slope.expr.xreplace(point), [slope.variables.count(arg) for arg in args]
 
 
 def is_ambiguous_slot(function: sp.Expr, variable: sp.Expr) -> bool:

@@ -2,26 +2,21 @@
 
 from __future__ import annotations
 
-from itertools import count
-
 import sympy as sp
 from flint import fmpz
-from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
-from bridge.jet.space import USUAL_UNKNOWNS, Jet
-from bridge.notation.layout import Layout, Marked, is_ambiguous_slot, with_primes
+from bridge.notation.printing.layout import Layout, Marked, is_ambiguous_slot, with_primes
 from bridge.notation.vocabulary import USUAL_VARIABLES
 
 
 class SympyPrinter(StrPrinter):
     power = "**"
 
-    def __init__(self, jet: Jet, whole: sp.Basic) -> None:
+    def __init__(self, layout: Layout) -> None:
         super().__init__()
-        self.layout, self._whole = Layout(jet), whole
+        self.layout = layout
         self._factors: dict[sp.Expr, str] = {}
-        self._dummies: dict[sp.Dummy, str] = {}
 
     def _print_Add(self, e: sp.Add, order: str | None = None) -> str:
         first, *others = map(self._print_Mul, self.layout.terms(e))
@@ -68,35 +63,31 @@ class SympyPrinter(StrPrinter):
         return "sqrt(-1)"
 
     def _print_Dummy(self, e: sp.Expr) -> str:
-        if e not in self._dummies:
-            taken = {s.name for s in self._whole.atoms(sp.Symbol) if not s.is_Dummy}
-            taken |= {f.func.__name__ for f in self._whole.atoms(AppliedUndef)}
-            names = (e.name + (str(i) if i else "") for i in count())
-            self._dummies[e] = next(n for n in names if n not in {*taken, *self._dummies.values()})
-        return self._dummies[e]
+        return self.layout.dummy_name(e)
 
     def _print_Relational(self, e: sp.Rel) -> str:
         operator = "=" if e.rel_op == "==" else e.rel_op
         return f"{self._print(e.lhs)} {operator} {self._print(e.rhs)}"
 
+    def _print_And(self, e: sp.Basic) -> str:
+        parts = (self._print(a) if a.is_Relational else f"({self._print(a)})" for a in e.args)
+        return f" {type(e).__name__.lower()} ".join(parts)
+
+    _print_Or = _print_And
+
+    def _print_ExprCondPair(self, e: sp.Basic) -> str:
+        return f"({self._print(e.expr)}, {self._condition(e.cond)})"
+
+    def _condition(self, e: sp.Basic) -> str:
+        if isinstance(e, sp.Eq | sp.Ne):
+            return f"{'Eq' if e.rel_op == '==' else 'Ne'}({self.stringify(e.args, ', ')})"
+        if isinstance(e, sp.And | sp.Or | sp.Not):
+            return f"{type(e).__name__}({', '.join(map(self._condition, e.args))})"
+        return self._print(e)
+
 
 class TextPrinter(SympyPrinter):
-    """If ``standalone``, an unknown that would read back as a parameter keeps its arguments."""
-
     power = "^"
-
-    def __init__(self, jet: Jet, whole: sp.Basic, *, standalone: bool) -> None:
-        super().__init__(jet, whole)
-        self._standalone = standalone
-        self._evident: set[str] | None = None
-
-    def _is_evident(self, name: str) -> bool:
-        if name in USUAL_UNKNOWNS or not self._standalone:
-            return True
-        if self._evident is None:
-            found = map(self.layout.marked, self._whole.atoms(sp.Derivative))
-            self._evident = {marked.name for marked in found if marked}
-        return name in self._evident
 
     def _marked(self, marked: Marked) -> str | None:
         usual = (*self.layout.jet.variables, *map(sp.Symbol, USUAL_VARIABLES))
@@ -106,7 +97,7 @@ class TextPrinter(SympyPrinter):
         text = f"{marked.name}_{subscript}" if subscript else marked.name
         if marked.position is not None:
             return f"{text}({self._print(marked.position)})"
-        return text if self._is_evident(marked.name) else None
+        return text if self.layout.is_evident(marked.name) else None
 
     def _print_Function(self, e: sp.Expr) -> str:
         marked = self.layout.marked(e)

@@ -1,0 +1,1 @@
+"""A printer for each output style. All of them read back in."""

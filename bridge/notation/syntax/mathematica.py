@@ -1,0 +1,150 @@
+"""Mathematica's syntax: ``D[u[x], {x, 2}]``, ``u''[x]``, ``Derivative[1, 0][u][x, t]``."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import ClassVar
+
+from lark import Token, v_args
+
+from bridge.notation.syntax.foreign import Applications, Lowering, System, whole_numbers
+from bridge.notation.syntax.nodes import Node, call, group, leaf, refused, two_readings
+from bridge.notation.systems import MATHEMATICA
+from bridge.notation.vocabulary import GREEK
+
+# A context of its own keeps a user's E or N apart from Mathematica's.
+CONTEXT = "user`"
+_OPERATORS = {"D": "Derivative", "Integrate": "Integral", "Sum": "Sum"}
+_WRAPPERS = ("Hold", "HoldForm", "Defer", "Inactive")
+
+
+@v_args(inline=True)
+class _Nodes(Applications):
+    def number(self, token: Token) -> Node:
+        return leaf("number", token)._replace(text=re.sub("`[0-9.]*", "", token).replace("*^", "e"))
+
+    def touching(self, token: Token) -> Node:
+        readings = f"{token}[...], applied", f"{token}*(...), a product"
+        return refused(token.start_pos or 0, two_readings(*readings))
+
+    def primed(self, head: Node, primes: Token) -> Node:
+        return Node("primed", head.start, str(primes), (head,))
+
+    def replaced(self, operand: Node, rules: Node) -> Node:
+        pairs = rules.children if rules.kind == "group" else (rules,)
+        if any(pair.kind != "->" for pair in pairs):
+            return refused(rules.start, "after /. there must be rules, such as x -> 0")
+        equations = (pair._replace(kind="equation") for pair in pairs)
+        return call(operand.start, "at", operand, group(*equations))
+
+
+def _head(node: Node) -> str:
+    """``Subscript`` for ``Subscript[c, 1]``, and nothing for what is not a name applied."""
+    return node.children[0].text if node.kind == "apply" else ""
+
+
+def _letter(match: re.Match[str]) -> str:
+    name = match[2].lower()
+    return {"Capital": name.title(), "Curly": "var" + name}.get(match[1], name)
+
+
+class _Lowering(Lowering):
+    title = "Mathematica"
+    functions = MATHEMATICA
+    rewritten: ClassVar = {
+        ("Log", 2): "log(B)/log(A)",
+        ("ArcTan", 2): "atan2(B, A)",
+        ("ProductLog", 2): "LambertW(B, A)",
+        ("PolyGamma", 1): "polygamma(0, A)",
+        ("Gamma", 3): "lowergamma(A, C) - lowergamma(A, B)",
+        ("Beta", 3): "betainc(B, C, 0, A)",
+        ("Power", 2): "A^B",
+        ("Rational", 2): "A/B",
+        **{(name, 1): "A" for name in _WRAPPERS},
+    }
+    constants: ClassVar = {
+        **{"E": "%e", "I": "%i", "Pi": "%pi", r"\[Pi]": "%pi", "EulerGamma": "%gamma"},
+        **{"GoldenRatio": "%phi", "Catalan": "%catalan"},
+    }
+
+    def named(self, node: Node) -> Node:
+        letters = [_letter(m) for m in re.finditer(r"\\\[(Capital|Curly|)(\w+)\]", node.text)]
+        unread = node.text in ("Degree", "Indeterminate", "ComplexInfinity", "Null")
+        if unread or not {name.lower() for name in letters} <= {*GREEK, "pi"}:
+            return refused(node.start, f"Mathematica's {node.text} is not read")
+        return super().named(node)
+
+    def users(self, name: str) -> str:
+        return re.sub(r"\\\[(Capital|Curly|)(\w+)\]", _letter, name.removeprefix(CONTEXT))
+
+    def applied(self, head: Node, arguments: Sequence[Node]) -> Node:
+        if _head(head) == "Inactive":
+            head = head.children[1]
+        if head.kind == "primed":
+            return self._derivative([len(head.text)], head.children[0], arguments)
+        if head.kind == "apply" and _head(head.children[0]) == "Derivative":
+            orders = whole_numbers(head.children[0].children[1:])
+            if orders is None or len(head.children) != 2:
+                return refused(head.start, "the orders of Derivative must be whole numbers")
+            return self._derivative(orders, head.children[1], arguments)
+        if head.kind == "apply":  # u[n][t], or Subscript[u, 1][x]
+            inner = self.lowered(head)
+            if inner.kind in ("name", "call"):
+                return call(head.start, inner.text, *inner.children, *map(self.lowered, arguments))
+        if head.kind != "name":
+            return refused(head.start, "this is applied, but is no name of a function")
+        if head.text in _OPERATORS:
+            return call(head.start, _OPERATORS[head.text], *map(self.lowered, arguments))
+        if head.text == "Subscript" and arguments[0].kind == "name" and arguments[1:]:
+            return self._subscripted(self.users(arguments[0].text), arguments)
+        if head.text == "Piecewise":
+            return (
+                self._cases(*arguments[:2])
+                if len(arguments) < 3
+                else self.function(head, arguments)
+            )
+        if head.text == "Dt":
+            return refused(head.start, "Mathematica's Dt is not read; use D")
+        return self.function(head, arguments)
+
+    def _derivative(self, orders: list[int], function: Node, arguments: Sequence[Node]) -> Node:
+        applied = self.applied(function, arguments)
+        # In u[n]'[t], the prime is for t.
+        return self.in_slots(applied, [0] * (len(applied.children) - len(arguments)) + orders)
+
+    def _subscripted(self, name: str, arguments: Sequence[Node]) -> Node:
+        start, marks = arguments[0].start, arguments[1:]
+        if all(not e.children and e.text not in ("m", "n") for e in marks):
+            return Node("name", start, "_".join([name, *(self.users(e.text) for e in marks)]))
+        return call(start, name, *map(self.lowered, marks))
+
+    def _cases(self, rows: Node, otherwise: Node | None = None) -> Node:
+        if rows.kind != "group" or any(
+            e.kind != "group" or len(e.children) != 2 for e in rows.children
+        ):
+            return refused(rows.start, "Piecewise takes a list of pairs")
+        parts = [part for row in rows.children for part in row.children]
+        if not otherwise or otherwise.text != "Indeterminate":
+            parts += [
+                otherwise or Node("number", rows.start, "0"),
+                Node("name", rows.start, "True"),
+            ]
+        return Node("cases", rows.start, "", tuple(map(self.lowered, parts)))
+
+
+_HEADS = {name for name, _ in [*MATHEMATICA, *_Lowering.rewritten]} | {"Integrate", "Sum"}
+_HEADS = (_HEADS | {"Derivative", "Subscript", "Piecewise"}) - {"Gamma", "Beta", "Zeta"}
+
+SYSTEM = System(
+    sure=re.compile(
+        rf"\(\* *Mathematica *\*\)|\\\[[A-Z][A-Za-z]+\]|{CONTEXT}"
+        rf"|\b(?:{'|'.join(sorted(_HEADS))})\["
+        # Not D[n + 1], an unknown on a lattice, nor Maple's D[1, 2].
+        r"|\b(?:Dt?|Gamma|Beta|Zeta)\[(?![-+n0-9, $]*\])"
+    ),
+    likely=re.compile(r"[\w']\[ *[xyzt] *[],]"),
+    alien=re.compile(r"[_%$]|\*\*|\w\(|\b(?:sin|cos|tan|exp|log|ln|sqrt|e *\^)|[0-9]e-?[0-9]"),
+    grammar=lambda: _Nodes().parser("mathematica.lark"),
+    lowering=_Lowering(),
+)

@@ -1,0 +1,155 @@
+"""The text notation, whose grammar is text.lark."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, v_args
+
+from bridge import limits, parsing
+from bridge.errors import ParseError
+from bridge.notation.syntax.nodes import Arithmetic, Node, derivative, leaf, refused, two_readings
+
+_SUPERSCRIPTS = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
+# In characters. From here on, a plain sum is parsed factor by factor, which is faster.
+_LONG_TEXT = 2000
+_FACTOR = re.compile(
+    r"\s*+([-+*/])?\s*+(-)?"
+    r"((?:[0-9]+|(?!D_)[A-Za-z]\w*(?:\([-+\w, ]*\)|\[[-+\w ]*\])?)(?:(?:\^|\*\*)[0-9]+)?)"
+)
+
+
+def tree_of(text: str) -> Node:
+    long = _LONG_TEXT < len(text) <= limits.CHARACTERS
+    return (long and _flat_sum(text)) or parsing.run(_parser(), text)
+
+
+def _count(text: str) -> int:
+    """The number in ``^2``, ``^{2}`` or ``²``, and 1 if there is none."""
+    return int(re.sub("[^0-9]", "", text.translate(_SUPERSCRIPTS))[:20] or 1)
+
+
+def _orders(subscript: str) -> list[tuple[str, int]]:
+    """The variables and counts in ``_2xy``, or in ``_{xi}``, where xi is one Greek letter."""
+    found = re.findall(r"([0-9]*)(xi|eta|zeta|tau|theta|[^\W\d_])", subscript)
+    return [(x, _count(digits)) for digits, x in found]
+
+
+def _applied(start: int, orders: list[tuple[str, int]], operand: Node) -> Node:
+    """An operator such as ``∂_x`` before ``operand``."""
+    if operand.kind == "power":
+        readings = "the derivative of a power", "a power of the derivative"
+        return refused(start, two_readings(*readings, "add brackets"))
+    result = derivative(operand, orders)
+    closed = operand.kind == "group" or (operand.kind, operand.text) == ("prefixed", "closed")
+    return Node("prefixed", start, "closed" if closed else "open", (result,))
+
+
+def _is_open(node: Node) -> bool:
+    while node.kind == "signed":
+        node = node.children[0]
+    return (node.kind, node.text) == ("prefixed", "open")
+
+
+def _is_plain(node: Node) -> bool:
+    """Whether ``node`` is like ``u`` or ``n + 1``."""
+    shifted = node.kind == "sum" and [e.kind for e in node.children] == ["name", "number"]
+    return shifted or node.kind == "name"
+
+
+@v_args(inline=True)
+class _Nodes(Arithmetic):
+    def product(self, first: Node, *rest: Any) -> Node:
+        node = super().product(first, *rest)
+        for left, operator, right in zip(node.children, node.text[1:], node.children[1:]):
+            if operator != "*" and _is_open(left) and (operator == "/" or right.kind != "prefixed"):
+                readings = "a derivative of the next factor", "one of all that follow"
+                return refused(left.start, two_readings(*readings, "add brackets"))
+        return node
+
+    def superscripted(self, base: Node, token: Token) -> Node:
+        exponent = Node("number", token.start_pos or 0, token.translate(_SUPERSCRIPTS))
+        return Node("power", base.start, "", (base, exponent))
+
+    def call(self, token: Token, items: tuple[Node, ...]) -> Node:
+        if token == "Piecewise" and all(e.kind == "group" and len(e.children) == 2 for e in items):
+            return leaf("cases", token, tuple(part for e in items for part in e.children))
+        return leaf("call", token, items)
+
+    def cases(self, condition: Node, value: Node, otherwise: Node | None = None) -> Node:
+        rest: tuple[Node, ...] = ()
+        if otherwise:
+            last = otherwise, Node("name", otherwise.start, "True")
+            rest = otherwise.children if otherwise.kind == "cases" else last
+        return Node("cases", condition.start, "", (value, condition, *rest))
+
+    def index(self, token: Token, items: tuple[Node, ...]) -> Node:
+        return leaf("index", token, items)
+
+    def primed(self, group: Node, primes: Token) -> Node:
+        return Node("primed", group.start, str(primes), (group,))
+
+    def subscripted(self, operand: Node, subscript: Token) -> Node:
+        if not re.fullmatch(r"_\{?([0-9]*[^\W\d_][, ]*)+\}?", subscript):
+            return refused(subscript.start_pos or 0, "after a bracket, a subscript is a derivative")
+        if operand.kind == "call" and not all(map(_is_plain, operand.children)):
+            name = operand.text
+            readings = f"({name}(...)){subscript}", f"{name}*(...){subscript}"
+            return refused(operand.start, two_readings(*readings))
+        return derivative(operand, _orders(subscript))
+
+    def prefixed(self, operator: Token, operand: Node) -> Node:
+        subscript, power = re.findall(r"_(\{[^{}]*\}|[^\^⁰¹²³⁴-⁹]+)(.*)", operator)[0]
+        orders = [(x, k * _count(power)) for x, k in _orders(subscript)]
+        return _applied(operator.start_pos or 0, orders, operand)
+
+    def leibniz(self, above: Token, first: Any, second: Any) -> Node:
+        """``∂²u/∂x∂y``, or ``∂/∂x`` before its operand."""
+        below, operand = (first, second) if isinstance(first, Token) else (second, first)
+        found = re.findall(r"∂\s*([^\s∂^⁰¹²³⁴-⁹]+)([^∂]*)", below)
+        orders = [(x, _count(power)) for x, power in found]
+        if sum(k for _, k in orders) != _count(above):
+            return refused(above.start_pos or 0, "the orders above and below the line differ")
+        if below is first:
+            return _applied(above.start_pos or 0, orders, operand)
+        return derivative(operand, orders)
+
+
+@cache
+def _parser() -> Lark:
+    return _Nodes().parser("text.lark")
+
+
+def _flat_sum(text: str) -> Node | None:
+    """The tree of a long sum of plain products, with each distinct factor parsed once.
+
+    For any other text, or a faulty one, ``None``: the grammar then reads it whole.
+    """
+    known: dict[str, Node] = {}
+    signs: list[str] = []
+    terms: list[tuple[list[str], list[Node]]] = []
+    end = 0
+    while match := _FACTOR.match(text, end):
+        operator, minus, factor = match.groups("")
+        if factor not in known:
+            try:
+                known[factor] = parsing.run(_parser(), factor).moved(match.start(3))
+            except ParseError:
+                return None
+        if bool(terms) != bool(operator) and (terms or operator in "*/"):
+            return None
+        node = known[factor]
+        node = Node("signed", match.start(2), minus, (node,)) if minus else node
+        if operator in ("*", "/"):
+            terms[-1][0].append(operator)
+            terms[-1][1].append(node)
+        else:
+            signs.append(operator or "+")
+            terms.append((["*"], [node]))
+        end = match.end()
+    if len(terms) < 2 or text[end:].strip() not in ("", ";", "$"):
+        return None
+    products = (Node("product", row[0].start, "".join(ops), tuple(row)) for ops, row in terms)
+    return Node("sum", 0, "".join(signs), tuple(products))
