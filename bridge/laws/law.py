@@ -46,7 +46,9 @@ class Law:
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:  # noqa: FBT001
         printer.text(str(self))
 
-    def _latex(self) -> str:
+    def _latex(self, _printer: object = None) -> str:
+        """By this name, ``sympy.latex`` and ``init_printing`` find it too."""
+
         def show(e: sp.Expr) -> str:
             return self._shown(e, "latex")
 
@@ -71,6 +73,9 @@ class Laws(list[Law]):
         super().__init__(laws)
         self.bounds, self.notes = bounds, tuple(notes)
 
-    def _repr_latex_(self) -> str | None:
+    def _latex(self, _printer: object = None) -> str:
         rows = " \\\\\n".join(f"& {law._latex()}" for law in self)
-        return f"$$\\begin{{aligned}}\n{rows}\n\\end{{aligned}}$$" if self else None
+        return f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}" if self else r"\left[\ \right]"
+
+    def _repr_latex_(self) -> str | None:
+        return f"$${self._latex()}$$" if self else None
