@@ -28,6 +28,7 @@ SECONDS = 5
 # These start other programs, wait for a keyboard, or test Lisp and the compiler.
 SKIPPED = re.compile("plot|_ask|lapack|translator|_trace|_extra|continuations")
 _PIECES = re.compile(r'"(?:[^"\\]|\\.)*"|\\.|/\*.*?\*/|[;$]', re.DOTALL)
+_BROKEN_LINE = re.compile(r"(\\\\)|\\\n")
 JUDGE = Path(__file__).with_name("same_value.mac")
 
 
@@ -113,7 +114,7 @@ def grade(session, judge, code):
     try:
         # Later inputs refer to %.
         session.eval("kept_value: %$ block([fpprintprec: 0, obase: 10.], grind([kept_value]))")
-        text = session.output.strip().replace("\\\n", "").removesuffix("$")[1:-1]
+        text = _BROKEN_LINE.sub(r"\1", session.output.strip()).removesuffix("$")[1:-1]
         session.eval("kept_value")
     except bridge.BridgeError:
         return "unjudged", "Maxima cannot print it"

@@ -175,6 +175,12 @@ class Builder:
 
     def _power(self, node: Node) -> sp.Expr:
         base, exponent = node.children
+        bracketed = exponent.text == "{" and [e.text for e in exponent.children] == ["("]
+        if bracketed and base.kind == "name" and base.text in self._names.functions:
+            advice = "write a subscript or primes, or leave one pair of brackets out"
+            raise self._source.two_ways(base, "a derivative", "a power", advice)
+        if base.kind == "group" and exponent.kind == "name" and exponent.text.startswith("nu_"):
+            raise self._source.two_ways(exponent, "(...)^n*u", "(...)^(nu)", "add a * or brackets")
         if base.kind == "name" and base.text in ("e", "E") and not self._is_taken(base.text):
             if base.text in self._source.unraised:
                 name = base.text
@@ -244,6 +250,8 @@ class Builder:
             if not value.has(variable):
                 advice = "apply it to that variable, or list it in the unknowns"
                 raise self._source.error(node, f"{value} does not depend on {variable}; {advice}")
+        if value.is_Derivative:
+            value, counts = value.expr, [*value.variable_count, *counts]
         counts = sp.Derivative._sort_variable_count([pair for pair in counts if pair[1]])
         return sp.Derivative(value, *counts) if counts else value
 
@@ -266,6 +274,14 @@ class Builder:
         if names.is_special(node) and (function := function_of(node)):
             if function is sp.sqrt:
                 return guarded.power(args[0], sp.S.Half)
+            if (
+                function is sp.LambertW
+                and args[1:]
+                and args[0].is_Integer
+                and not args[1].is_Integer
+            ):
+                advice = "here the branch comes last"
+                raise self._source.two_ways(node, "Maple's LambertW", "SymPy's", advice)
             return guarded.apply(function, *args)
         if spelling.base in vocabulary.ELEMENTARY and not name.startswith("user_"):
             raise self._source.error(node, f"{spelling.base} takes one argument, and no mark")
@@ -275,8 +291,9 @@ class Builder:
         if spelling.base in names.functions and plain and not names.is_arbitrary(spelling.base):
             return self._applied_unknown(node, spelling, args)
         clash = spelling.base in names.bare | names.functions or names.is_variable(spelling.base)
+        subscripted = spelling.orders or spelling.shift is not None
         at_a_point = spelling.base in names.functions and all(a.is_number for a in args)
-        if (clash and not at_a_point) or name in vocabulary.CONSTANTS or spelling.orders:
+        if (clash and not at_a_point) or name in vocabulary.CONSTANTS or subscripted:
             advice = f"write {name}*(...) for the product, or give the function a name of its own"
             raise self._source.two_ways(
                 node, f"the function {name}", f"{name} times a bracket", advice
@@ -325,6 +342,8 @@ class Builder:
         offset, variable = args[0].as_coeff_Add()
         if spelling.shift is not None and [str(a) for a in args] == ["t"]:  # u_{n+1}(t)
             args = self._usual_arguments(node, spelling, spelling.shift)
+        elif spelling.shift is not None:
+            raise self._source.error(node, f"{node.text} has a shift, and may be applied only to t")
         elif len(args) == 1 and variable.name == names.lattice:
             limits.require("a shift", abs(int(offset)), limits.SHIFT)
             args = self._usual_arguments(node, spelling, offset)
@@ -358,8 +377,14 @@ class Builder:
 
     def _range(self, node: Node, name: str, limit: Parsed) -> tuple[sp.Expr, ...]:
         variable, *ends = limit if isinstance(limit, tuple) else (limit,)
-        if not all(isinstance(e, sp.Expr) for e in (variable, *ends)) or not variable._diff_wrt:
+        plain = all(isinstance(e, sp.Expr) for e in (variable, *ends))
+        if not plain or not variable._diff_wrt or len(ends) > 2:
             raise self._source.error(node, f"{name} takes one variable, and its limits")
+        for e in node.children[0].walk() if name in vocabulary.SUMS else ():
+            subscripts = re.findall(r"[^\W\d_]+", e.text.partition("_")[2])
+            if e.kind == "name" and str(variable) in subscripts and str(variable) != "n":
+                advice = f"for a sequence, write {e.text.partition('_')[0]}({variable})"
+                raise self._source.two_ways(e, "a term of a sequence", "one name", advice)
         infinities = {sp.Symbol(word): value for word, value in vocabulary.INFINITIES.items()}
         return variable, *(end.xreplace(infinities) for end in ends)
 

@@ -6,7 +6,7 @@ from bridge.engines.maxima.translation.functions import SUBSCRIPTED
 from bridge.notation.names import Names
 from bridge.notation.source import Source
 from bridge.notation.syntax.nodes import Node
-from bridge.notation.vocabulary import CONSTANTS, ELEMENTARY, GREEK
+from bridge.notation.vocabulary import CONSTANTS, ELEMENTARY, GREEK, USUAL_VARIABLES
 
 Factors = list[tuple[str, Node]]
 
@@ -39,8 +39,10 @@ def _subscripted(source: Source, node: Node, pending: Factors) -> Node:
         name = SUBSCRIPTED[node.text].__name__
         call = Node("call", node.start, name, node.children + group.children)
         return call if group is right else right._replace(children=(call, right.children[1]))
-    if all(child.kind == "number" for child in node.children):
-        advice = f"add a *, or give the function a plain name such as {node.text}1"
+    if all(e.kind == "number" for e in node.children) or all(
+        e.text in USUAL_VARIABLES for e in group.children
+    ):
+        advice = f"add a *, or write {node.text}(n, t), or a plain name such as {node.text}1"
         raise source.two_ways(node, "a subscripted function", "a product", advice)
     return node
 

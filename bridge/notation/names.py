@@ -202,6 +202,8 @@ class Names:
 
     def _note_derivative(self, node: Node) -> None:
         operand, *rest = node.children
+        while operand.kind == "group" and len(operand.children) == 1:
+            operand = operand.children[0]
         lone = operand.kind == "name" and not self.is_variable(operand.text)
         if lone:
             self._marked.add(self.spelling(operand).base)
@@ -226,6 +228,8 @@ class Names:
             return
         self._note_orders(spelling)
         names = tuple(map(str, arguments))
+        if spelling.shift is not None and self.lattice not in names:  # u_{n+1}(t)
+            names = (self.lattice, *names)
         if self.discrete and names == (self.lattice,):  # u(n) may leave out the time.
             self._marked.add(spelling.base)
             return
@@ -262,13 +266,19 @@ class Names:
         if stem in self.functions and re.fullmatch("[0-9]*[a-z][a-z0-9]*", subscript):
             advice = f"write diff({stem}, ...), name the variables, or rename the parameter"
             raise source.two_ways(node, f"a derivative of {stem}", "a parameter", advice)
-        if len(name) < 2 or name in GREEK or not name.isalpha() or self.is_variable(name):
+        if len(stem) < 2 or not stem.isalpha() or self.is_variable(name):
             return
-        known = self.functions | set(self.variables)
-        glued = len(name) == 2 and name[1] in in_use & USUAL_UNKNOWNS
-        if (set(name) <= known and set(name) & self.functions) or glued:
+        marked = self.spelling(node).marked or re.match("[xyzt]", subscript)
+        glued = set(stem[1:]) <= in_use & USUAL_UNKNOWNS and (
+            (len(name) == 2 and not subscript) or marked
+        )
+        glued = glued or (marked and stem[0] == "i" and stem[1:] in in_use)
+        known = set(name) <= self.functions | set(self.variables) and set(name) & self.functions
+        if stem in GREEK:  # 2mu_x, beside m_t
+            glued, known = marked and set(stem) <= in_use and not source.is_latex, set()
+        if known or glued:
             advice = "put * between factors and _ before a derivative, or list it in the unknowns"
-            raise source.two_ways(node, f"the one name {name}", "*".join(name), advice)
+            raise source.two_ways(node, f"the one name {name}", "*".join(stem), advice)
 
 
 def _time_last(name: str) -> tuple[bool, str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
+from copy import copy
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -44,8 +45,9 @@ def _with_unknowns_apart(
     known |= {f.name for e in given for f in e.atoms(AppliedUndef, sp.Symbol) if f.name[1:]}
     result = []
     for source in sources:
-        if not source.system and any(factors_of(name, known) for name in source.names):
-            tree, source = taken_apart(source.tree, known), Source(source)
+        shifted = "_n(" in source.plain or "}(" in source.plain
+        if not source.system and (shifted or any(factors_of(name, known) for name in source.names)):
+            tree, source = taken_apart(source.tree, known), copy(source)
             source.tree = tree
         result.append(source)
     return result

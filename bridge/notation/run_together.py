@@ -1,4 +1,7 @@
-"""``6uu_x``: a name that is made of known unknowns is their product."""
+"""``6uu_x``: a name that is made of known unknowns is their product.
+
+So is ``u_n(u_{n+1} - u_{n-1})``, since what has a shift is applied to nothing but the time.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +13,8 @@ from bridge.notation.vocabulary import CONSTANTS, ELEMENTARY, GREEK
 
 # A letter, and its derivative or shift. Only the last may have a subscript that runs to the end.
 _FACTOR = re.compile(r"[^\W\d_](?:_\{[^{}]*\}|_(?:[0-9]*[xyzt])+|_\w+$)?'*")
+
+_SHIFTED = re.compile(r"[^\W_]+_(n|\{n([-+][0-9]+)?\})")
 
 
 def factors_of(name: str, unknowns: Collection[str]) -> list[str]:
@@ -43,6 +48,9 @@ def _factors(node: Node, unknowns: Collection[str]) -> list[Node]:
             factors.append(Node("name", start, text))
             start += len(text)
         return factors
+    if node.kind == "call" and _SHIFTED.fullmatch(node.text) and node.children[0].kind == "sum":
+        bracket = Node("group", node.children[0].start, "(", node.children)
+        return [Node("name", node.start, node.text), taken_apart(bracket, unknowns)]
     if node.kind == "signed":
         first, *others = _factors(node.children[0], unknowns)
         return [node._replace(children=(first,)), *others]

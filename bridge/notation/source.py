@@ -37,7 +37,7 @@ class Source(str):
     def part(self, plain: str) -> Source:
         """A piece of this text's `plain`, in the same syntax."""
         piece = Source(plain)
-        piece.system = self.system
+        piece.system, piece.is_latex, piece._from_latex = self.system, self.is_latex, None
         return piece
 
     @cached_property
@@ -56,11 +56,17 @@ class Source(str):
         return latex.translated(self._typed) if latex.is_latex(self._code) else None
 
     @cached_property
+    def is_latex(self) -> bool:
+        return self._from_latex is not None
+
+    @cached_property
     def plain(self) -> str:
         """What the grammar reads. LaTeX is written out in the text notation."""
         if self._from_latex:
             return self._from_latex.text
-        return _SPACED_CALL.sub(r"\1(\2", self._typed)
+        typed = self._typed.rstrip()
+        typed = typed[:-1] if typed.endswith(",") else self._typed
+        return _SPACED_CALL.sub(r"\1(\2", typed)
 
     @cached_property
     def system(self) -> System | None:
@@ -114,7 +120,7 @@ def in_one_system(sources: Sequence[Source]) -> list[Source]:
         return list(sources)
     system, result = systems.pop(), []
     for source in sources:
-        if not (source.system or source._from_latex or system.alien.search(source._code)):
+        if not (source.system or source.is_latex or system.alien.search(source._code)):
             other = Source(source)
             other.system = system
             with suppress(ParseError):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import sympy as sp
 
 from bridge.algebra.kernels.functions import ACCEPTED
@@ -64,7 +66,7 @@ _IN_OTHER_SYSTEMS = (
     "int limit product series taylor subs subst eval ev expand simplify factor piecewise if "
     "grad div curl laplacian del re im conj arg sgn signum round frac cbrt root surd pow power "
     "log10 log2 log1p expm1 hypot hyper hypergeom hypergeometric meijerg productlog step "
-    "sinintegral cosintegral logintegral diracdelta kroneckerdelta arctan2 nintegrate rootof"
+    "sinintegral cosintegral logintegral diracdelta kroneckerdelta arctan2 nintegrate rootof csgn"
 )
 _KNOWN = {
     name.replace("_", "").lower()
@@ -79,7 +81,9 @@ _KNOWN = {
 
 def is_known_elsewhere(name: str) -> bool:
     """Whether ``name`` is, up to capitals, a function or operator here or in another system."""
-    return name.replace("_", "").lower() in _KNOWN and (len(name) > 2 or name in ("Re", "Im", "Ln"))
+    short = name in ("Re", "Im", "Ln", "Ei")
+    family = re.match(r"(Jacobi|Hypergeometric|Whittaker|Struve|Weierstrass|Kummer)[A-Z0-9]", name)
+    return bool(family) or (name.replace("_", "").lower() in _KNOWN and (len(name) > 2 or short))
 
 
 # A subscript of these letters is a derivative, even where they are not among the variables.

@@ -27,6 +27,8 @@ SAME = [
     (x, "atan2(v, u) + log(u)/log(2)", "ArcTan[u[x], v[x]] + Log[2, u[x]]"),
     (x, "bessel_j(0, u)*gamma(u)", "BesselJ[0, u[x]] Gamma[u[x]]; BesselJ(0, u(x))*GAMMA(u(x))"),
     (x, "polylog(2, 1 - u) + pi/2 - atan(u)", "dilog(u(x)) + arccot(u(x))"),
+    (x, "Sum(k*j, (j, 1, k), (k, 1, 3))", "Sum[k j, {k, 3}, {j, 1, k}]"),
+    (x, "at(g(s), s = u)", "g[s] /. s -> u[x]; eval(g(s), s = u(x))"),
     (x, "1500*u", "1.5`*^3 u[x]"),
     (x, "integrate(g(s), s, 0, u)", "Integrate[g[s], {s, 0, u[x]}]; int(g(s), s = 0 .. u(x))"),
     (x, "u_t = u_x", "D[u[x,t],t] == D[u[x,t],x]; D[2](u)(x,t) = diff(u(x,t),x)"),
@@ -87,7 +89,7 @@ def test_output_for_them(run, style, expected):
     "text",
     [
         *("D(u(x),x)", "ArcTan(u)", "Re(u)", "sgn(u)", "max(u,v,w)", "diff(g(u,u/v),u)"),
-        *("Sin[u]*g(u)", "BesselJ(0,u)*u_x", "D(u)(u_x + v_x)"),
+        *("Sin[u]*g(u)", "a(u[x] + 1) u'[x]", "BesselJ(0,u)*u_x", "D(u)(u_x + v_x)"),
     ],
 )
 def test_two_readings(text):

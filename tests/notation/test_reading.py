@@ -78,7 +78,7 @@ def test_what_makes_a_name_an_unknown():
         "du/dx",
         "Sin(u)",
         "log10(u)",
-        "u[1](x)",
+        "u[1](x)*u_x",
         "  2\n u",
     ],
 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
@@ -110,6 +111,10 @@ def solve_many(
     return outcomes()
 
 
+# What JSON makes of \\rho, \\frac, \\beta, \\tau, \\theta and \\nu.
+_SWALLOWED_BACKSLASH = re.compile(r"\rho|\frac|[\b]eta|\t(?:au|heta|an)\b|\nu +\w")
+
+
 def task_for(problem: Posed, options: Task) -> Task | BridgeError:
     if isinstance(problem, tuple | list):
         if len(problem) != 2:
@@ -119,6 +124,8 @@ def task_for(problem: Posed, options: Task) -> Task | BridgeError:
         return replace(options, f=problem)
     if problem.get("f") is None:
         return UnsupportedError('the problem has no "f"')
+    if isinstance(problem["f"], str) and _SWALLOWED_BACKSLASH.search(problem["f"]):
+        return UnsupportedError("this looks like LaTeX whose backslashes were not doubled")
     task = replace(options, f=problem["f"], unknowns=problem.get("unknowns", options.unknowns))
     variables = next((problem[k] for k in ("variables", "variable", "vars") if k in problem), None)
     if variables is None:

@@ -119,7 +119,7 @@ class MathematicaPrinter(_Printer):
         if not all(part.isalnum() for part in (stem, *marks)):
             raise UnsupportedError(f"the name {name} cannot be written for Mathematica")
         # Mathematica's own names start with a capital.
-        if stem[0].isupper() and (stem in "CDEIKNO" or (stem[1:] and stem.isalpha())):
+        if stem[0].isupper() and (stem in "CDEIKNO" or stem[1:2].isalpha()):
             stem = mathematica.CONTEXT + stem
         return f"Subscript[{', '.join([stem, *marks])}]" if marks else stem
 
@@ -181,7 +181,7 @@ class MaplePrinter(_Printer):
 
     def name(self, name: str, *, applied: bool = False) -> str:
         built_in = (
-            name[0].isupper() and len(name) > 2 and name.isalpha() and name.lower() not in GREEK
+            name[0].isupper() and len(name) > 2 and name[:3].isalpha() and name.lower() not in GREEK
         )
         if not name.isidentifier() or (applied and built_in):
             raise UnsupportedError(f"the name {name} cannot be written for Maple")

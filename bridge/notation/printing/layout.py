@@ -53,6 +53,7 @@ class Layout:
         if e not in self._dummies:
             taken = {s.name for s in self.whole.atoms(sp.Symbol) if not s.is_Dummy}
             taken |= {f.func.__name__ for f in self.whole.atoms(AppliedUndef)}
+            taken |= {part for name in taken for part in name.split("_")}  # Subscript[c, s]
             names = (e.name + (str(i) if i else "") for i in count())
             self._dummies[e] = next(n for n in names if n not in {*taken, *self._dummies.values()})
         return self._dummies[e]

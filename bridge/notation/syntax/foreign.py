@@ -74,7 +74,7 @@ class Lowering:
         if key in self.rewritten:
             return group(_filled(text.tree_of(self.rewritten[key]), head.start, values))
         name = head.text
-        built_in = name[0].isupper() and name.isalpha() and len(name) > 2
+        built_in = name[0].isupper() and name[:3].isalpha() and len(name) > 2 and "_" not in name
         if (built_in and name.lower() not in GREEK) or any(name == f for f, _ in self.functions):
             return refused(head.start, f"{self.title}'s {name} is not read with these arguments")
         return call(head.start, self.users(name), *values)

@@ -19,6 +19,8 @@ _DECORATION = re.compile(
     r"""(?<!\\)%.* | \\(?:label|tag|[hv]space)\{[^{}]*\}
     | \\(?:begin|end)\{(?!cases)[A-Za-z]*\*?\}(?:\{[lcr]+\})?
     | \\(?:displaystyle|textstyle|nonumber|notag|limits|nolimits|[Bb]igg?[lr]?)(?![A-Za-z]) | \\!
+    | \\q?quad\s*\([0-9][0-9.]*[a-z]?\)(?=\s*(?:\\\\|\\\]|\\end|\$|\Z))
+    | ,(?=\s*(?:&\s*\\text|\\\\|\\q?quad\s*\([0-9]))
     | [.,;](?=(?:\s|\$|%.*|\\[]),;\ ]|\\nonumber|\\(?:label|end)\{[^{}]*\})*+\Z)""",
     re.VERBOSE,
 )
@@ -61,7 +63,8 @@ class _Token(NamedTuple):
 def is_latex(text: str) -> bool:
     r"""Mathematica's ``\[Alpha]`` is no sign of LaTeX."""
     if "\\" not in text:
-        return text.lstrip().startswith("$")
+        bars = "*" not in text and re.search(r"\|\w[^|<>=]*\||\^\w_", text)
+        return bool(bars) or text.lstrip().startswith("$")
     return bool(re.search(r"\\(?!\[[A-Z][A-Za-z]+\])[A-Za-z,;:!(\[{\\]", text))
 
 
@@ -222,6 +225,8 @@ class _Reader:
             return self._marked(f"abs({inner})")
         if opener.removeprefix(r"\left") not in (*_CLOSERS, "."):
             raise self._error(f"LaTeX's {opener} is not read", 1)
+        if opener == "{" and re.fullmatch(r"∂(\^\d+)?/[^()]*", _bare(inner)):
+            return inner  # An operator, whose operand follows.
         if opener == "{" and self._peek() == "_" and re.fullmatch(r"\w+_\{\w+\}", _bare(inner)):
             return self._marked(inner)  # {u_1}_x
         return self._marked(f"({inner})")
@@ -258,7 +263,7 @@ class _Reader:
     def _raised(self, base: str, exponent: str) -> str:
         if _bare(exponent) == "*":
             return f"conjugate({base})"
-        if re.fullmatch(r"\([0-9]+\)", _bare(exponent)):
+        if re.fullmatch(r"\((?:[0-9,]+|[kmn])\)|iv", _bare(exponent)):
             advice = "write a subscript or primes, or leave the brackets out"
             raise self._error(two_readings("a derivative", "a power", advice), 1)
         whole = _bare(exponent).isdigit()
@@ -330,7 +335,7 @@ class _Reader:
             return self._raised(applied, exponent) if exponent else self._marked(applied)
         # In brackets, E^2 is no exponential, and two long names are no words.
         alone = name == "E" or (token[0] == "\\" and token[-1] == "}" and name.isalpha())
-        text = self._raised(f"({name})" if alone else name, exponent)
+        text = self._raised(f"(1*{name})" if alone else name, exponent)
         return text + " *" * (self._opens() and not self._after_a_function())
 
     def _after_a_function(self) -> bool:
@@ -350,13 +355,20 @@ class _Reader:
             raise self._error(two_readings("a special function", "an arbitrary one", advice), 1)
         if "," in inner or name[-1] == "'" or (_word(token) and token[1] == "o"):
             return not (spaced and name[0] in "uvw" and name[-1] == "'" and len(inner) > 1)
+        advice = rf"write {token}\,(...) for the product, or {token}{{(...)}} for the function"
         if not re.search("[-+]", inner[1:]):
+            if (
+                not spaced
+                and re.search("_@", inner)
+                and "_" not in name
+                and token[1:] in LATEX_LETTERS
+            ):
+                raise self._error(two_readings(f"the function {name}", "a product", advice), 1)
             return not spaced or bool(re.fullmatch(r"(?![eE]$)\w+", inner))
-        if spaced or name in ("x", "y", "z", "t") or re.search(r"_\{[0-9]*[xyzt]", name):
+        if spaced or name in ("x", "y", "z", "t") or re.search(r"_\{([0-9]*[xyzt]|n[-+}])", name):
             return False
         if re.fullmatch(r"[mn][-+][0-9]+", inner) or name in ("u", "v", "w"):
             return not re.search("[uvw@]", inner)
-        advice = rf"write {token}\,(...) for the product, or {token}{{(...)}} for the function"
         raise self._error(two_readings(f"the function {name}", "a product", advice), 1)
 
     def _partial(self) -> str:
@@ -366,7 +378,9 @@ class _Reader:
 
     def _fraction(self) -> str:
         above, below = self._argument(), self._argument()
-        sign = r"(?:∂|\(d\)|d(?![a-z]))"
+        if all(_bare(part).startswith("delta") for part in (above, below)):
+            raise self._error("a variational derivative is not read; euler computes one", 1)
+        sign = r"(?:∂|\(1\*d\)|d(?![a-z]))"
         top = re.fullmatch(rf"{sign}(\^[0-9]+)?\*?(.*)", _PLACE.sub("", above), re.DOTALL)
         bottom = _PLACE.sub("", below).replace("*", "")
         if not (top and re.fullmatch(rf"(?: ?{sign} +\w+(?:_\{{\w*\}})?(?:\^[0-9]+)? *)+", bottom)):

@@ -18,8 +18,8 @@ from bridge.notation.vocabulary import GREEK, SPECIAL, USUAL_VARIABLES
 RESERVED = frozenset(
     re.findall(
         r"\w+",
-        "I Pi D O Catalan Psi Chi Zeta Beta infinity undefined true false and or not if then else "
-        "do in to by from for while end mod use try",
+        "I Pi D O gamma Catalan Psi Chi Zeta Beta infinity undefined true false and or not if "
+        "then else do in to by from for while end mod use try",
     )
 )
 _BINDERS = {"int": "Integral", "Int": "Integral", "sum": "Sum", "Sum": "Sum", "add": "Sum"}
@@ -148,7 +148,16 @@ def _range(node: Node) -> Node:
 
 _HEADS = {name for name, _ in [*MAPLE, *_Lowering.rewritten] if name[0].isupper()}
 _HEADS = {name for name in _HEADS if name.lower() not in GREEK} - {name for name, _ in SPECIAL}
-_HEADS = (_HEADS - {"Re", "Im"}) | {"GAMMA", "lnGAMMA", "Diff", "Int", "int", "dilog", "piecewise"}
+_HEADS = (_HEADS - {"Re", "Im"}) | {
+    "GAMMA",
+    "lnGAMMA",
+    "Diff",
+    "Int",
+    "int",
+    "dilog",
+    "piecewise",
+    "eval",
+}
 
 SYSTEM = System(
     sure=re.compile(
@@ -161,6 +170,7 @@ SYSTEM = System(
     ),
     likely=re.compile(
         rf"\b(?:{'|'.join(sorted(_HEADS))})\(|[\w)] *\.\. *[-\w(]"
+        r"|(?<![a-z]{2})\[[-+n0-9 ]+\]\([xyzt][,)]"
         r"|\A(?=.*\bPi\b).*\bdiff\(|sqrt\(Pi\)|\bPi\^\(1/2\)",
         re.DOTALL,
     ),

@@ -44,6 +44,13 @@ def _head(node: Node) -> str:
     return node.children[0].text if node.kind == "apply" else ""
 
 
+def _from_one(limit: Node) -> Node:
+    """``{k, 1, 3}`` for ``{k, 3}``."""
+    if limit.kind != "group" or len(limit.children) != 2:
+        return limit
+    return group(limit.children[0], Node("number", limit.start, "1"), limit.children[1])
+
+
 def _letter(match: re.Match[str]) -> str:
     name = match[2].lower()
     return {"Capital": name.title(), "Curly": "var" + name}.get(match[1], name)
@@ -54,6 +61,7 @@ class _Lowering(Lowering):
     functions = MATHEMATICA
     rewritten: ClassVar = {
         ("Log", 2): "log(B)/log(A)",
+        ("Log10", 1): "log(A)/log(10)",
         ("ArcTan", 2): "atan2(B, A)",
         ("ProductLog", 2): "LambertW(B, A)",
         ("PolyGamma", 1): "polygamma(0, A)",
@@ -94,6 +102,9 @@ class _Lowering(Lowering):
                 return call(head.start, inner.text, *inner.children, *map(self.lowered, arguments))
         if head.kind != "name":
             return refused(head.start, "this is applied, but is no name of a function")
+        if head.text in ("Integrate", "Sum"):  # Mathematica's outermost range comes first.
+            ranges = [_from_one(e) if head.text == "Sum" else e for e in arguments[:0:-1]]
+            arguments = [arguments[0], *(e if e.kind == "group" else group(e) for e in ranges)]
         if head.text in _OPERATORS:
             return call(head.start, _OPERATORS[head.text], *map(self.lowered, arguments))
         if head.text == "Subscript" and arguments[0].kind == "name" and arguments[1:]:
@@ -143,8 +154,12 @@ SYSTEM = System(
         # Not D[n + 1], an unknown on a lattice, nor Maple's D[1, 2].
         r"|\b(?:Dt?|Gamma|Beta|Zeta)\[(?![-+n0-9, $]*\])"
     ),
-    likely=re.compile(r"[\w']\[ *[xyzt] *[],]"),
-    alien=re.compile(r"[_%$]|\*\*|\w\(|\b(?:sin|cos|tan|exp|log|ln|sqrt|e *\^)|[0-9]e-?[0-9]"),
+    likely=re.compile(r"[])\w']\[ *[xyzt] *[],]"),
+    alien=re.compile(
+        r"[_%$]|\*\*|\b(?:sin|cos|tan|exp|log|ln|sqrt|e *\^)|[0-9]e-?[0-9]"
+        # g(u[x]) is a function in the notation, but a(u[x] + 1) may be a product.
+        r"|\w\((?![^()]*\][^()]*[-+]|[^()]*[-+][^()]*\[)"
+    ),
     grammar=lambda: _Nodes().parser("mathematica.lark"),
     lowering=_Lowering(),
 )

@@ -102,7 +102,11 @@ class _Nodes(Arithmetic):
 
     def prefixed(self, operator: Token, operand: Node) -> Node:
         subscript, power = re.findall(r"_(\{[^{}]*\}|[^\^⁰¹²³⁴-⁹]+)(.*)", operator)[0]
-        orders = [(x, k * _count(power)) for x, k in _orders(subscript)]
+        orders = _orders(subscript)
+        if sum(k for _, k in orders) == 1:
+            orders = [(orders[0][0], _count(power))]
+        elif power and _count(power) != sum(k for _, k in orders):  # In ∂²_{xt}, 2 is the sum.
+            return refused(operator.start_pos or 0, "the order and the subscript differ")
         return _applied(operator.start_pos or 0, orders, operand)
 
     def leibniz(self, above: Token, first: Any, second: Any) -> Node:

@@ -269,6 +269,8 @@ class _Decoder:
     def _subscripted(self, head: str, owner: Any, rest: list[Tree]) -> sp.Expr:
         if head == "array" and isinstance(owner, str):
             name = bare(owner)
+            if owner.startswith("%"):
+                raise UnsupportedError(f"the quoted array {name} has no translation to SymPy")
             args = self._arguments(name, rest)
             if name in self._depends:
                 variables = map(self._without([name]).value, self._depends[name])
