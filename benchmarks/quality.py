@@ -84,7 +84,10 @@ def graded(answer, integrand, x, optimal):
         best = F if optimal is None else _function(optimal.xreplace(parameters), x)
         real = [point for point in _GRID if _is_real(f(point))]
         points = (real or _GRID)[:: 1 + len(real or _GRID) // 16]
-        slopes = {_has_slope(F, f(point), point) for point in points if f(point) is not None}
+        points = [p for p in points if f(p) is not None and abs(f(p)) < 1e30]
+        # A function may be too steep for a difference quotient, as the optimal one then shows.
+        steep = {p for p in points if optimal is not None and not _has_slope(best, f(p), p)}
+        slopes = {_has_slope(F, f(p), p) for p in set(points) - steep or points}
         if slopes - {None} != {True}:
             return Grade("wrong" if False in slopes else "unjudged")
         ours, theirs = (sum(_is_real(G(point)) for point in real) for G in (F, best))

@@ -62,3 +62,12 @@ def apply(function: type[sp.Function], *args: sp.Expr) -> sp.Expr:
             if arg.is_Rational:
                 limits.require(f"the argument of {function.__name__}", abs(int(arg)), limit)
     return function(*args)
+
+
+def root_sum(polynomial: sp.Expr, variable: sp.Expr, term: sp.Expr) -> sp.Expr:
+    """Raises `ValueError` unless ``polynomial`` is one, in ``variable``."""
+    if not (variable.is_Symbol and polynomial.has(variable) and polynomial.is_polynomial(variable)):
+        raise ValueError(f"{polynomial} is no polynomial in {variable}")
+    degrees = (e.exp for e in polynomial.atoms(sp.Pow) if e.base.has(variable))
+    limits.require("the order of a polynomial", int(max(degrees, default=1)), limits.ORDER)
+    return sp.RootSum(polynomial, sp.Lambda(variable, term), variable, auto=False)

@@ -117,8 +117,11 @@
       (apply #'$sconcat (cdr message))
       ($sconcat message)))
 
+(defvar $bridge_negative nil)
+
 (defun bridge-generic-answer (text)
-  (cond ((search "positive" text) '$positive)
+  (cond ((and $bridge_negative (search "negative" text)) '$negative)
+        ((search "positive" text) '$positive)
         ((search "negative" text) '$negative)
         ((search "nonzero" text) '$nonzero)
         ((or (search "equal to" text) (search "integer" text) (search "number" text)) '$no)))

@@ -68,5 +68,7 @@ def test_every_function_that_is_read_is_in_the_manual():
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([\w./]+)(?:#[\w-]+)?\)", re.sub("`[^`\n]*`", "", page.read_text())):
+        for target in re.findall(
+            r"\]\(([\w./]+)(?:#[\w-]+)?\)", re.sub("`[^`\n]*`", "", page.read_text())
+        ):
             assert (page.parent / target).exists(), (page.name, target)

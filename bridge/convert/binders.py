@@ -1,4 +1,4 @@
-"""Reading what binds a variable: ``Subs``, ``Integral``, ``Sum`` and ``Product``.
+"""Reading what binds a variable: ``Subs``, ``Integral``, ``Sum``, ``Product`` and ``RootSum``.
 
 The variable is first replaced by a placeholder. A function of a placeholder is no coordinate, so
 ``u(s)`` stays an arbitrary function until ``s`` gets its value.
@@ -17,6 +17,7 @@ from sympy.core.function import AppliedUndef
 from bridge.algebra.fractions import inverse
 from bridge.algebra.kernels import unevaluated
 from bridge.algebra.kernels.arbitrary import Arbitrary, application
+from bridge.algebra.kernels.roots import root_sum
 from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator, Placeholder
 from bridge.algebra.zero.bounds import singular_places
@@ -93,6 +94,15 @@ class Binders:
         if isinstance(e, sp.Sum):
             return unevaluated.summation(body, lower[0], upper, variable)
         return unevaluated.integral(body, lower[0] if lower else None, upper, variable)
+
+    def over_roots(self, e: sp.RootSum) -> Element:
+        ring = self._ring
+        with self._placeholders(1) as (placeholder,):
+            polynomial = ring.read(e.poly.as_expr(placeholder))
+            body = ring.read(e.fun.expr.xreplace({e.fun.variables[0]: placeholder}))
+        if ring.varies_in(polynomial):
+            raise UnsupportedError(f"RootSum is read only for a constant polynomial, in {brief(e)}")
+        return root_sum(polynomial, body, ring.atom(placeholder))
 
     def _combined(self, e: Iterated, terms: Sequence[Element], direction: int) -> Element:
         if isinstance(e, sp.Sum):

@@ -126,6 +126,8 @@ class Reader:
             return self._function(e)
         if isinstance(e, sp.UnevaluatedExpr):
             return self.read(e.args[0])
+        if isinstance(e, sp.RootSum):
+            return self.binders.over_roots(e)
         if isinstance(e, sp.Subs):
             return self.binders.substitution(e)
         if isinstance(e, sp.Integral | sp.Sum | sp.Product):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 # Seconds for one method on one integral. What takes longer seldom ends at all.
-_PATIENCE = 5.0
+PATIENCE = 5.0
 # Seconds for a simplification, which can only shorten an answer that we have already.
 SIMPLIFYING_PATIENCE = 1.0
 
@@ -39,9 +39,13 @@ class Engine(Protocol):
     is_slow: bool
 
     def integrate(
-        self, integrands: Sequence[sp.Expr], variable: sp.Symbol, method: str
+        self,
+        integrands: Sequence[sp.Expr],
+        variable: sp.Symbol,
+        method: str,
+        seconds: float = PATIENCE,
     ) -> list[Reply]:
-        """An antiderivative of each integrand, by one of ``methods``."""
+        """An antiderivative of each integrand, by one of ``methods``, within ``seconds``."""
 
     def moments(self, exponents: Sequence[int], variable: sp.Symbol) -> list[Reply]:
         """The integral of each power of ``variable`` from 0 to 1."""
@@ -56,7 +60,7 @@ class Engine(Protocol):
 def attempt(work: Callable[[float], T], patience: float | None = None) -> T | None:
     """``work(seconds)``, or ``None`` if that times out and the whole call still has time left."""
     try:
-        return work(patience or _PATIENCE)
+        return work(patience or PATIENCE)
     except MaximaTimeout:
         deadline.check()
         return None

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TypeVar
 
 import sympy as sp
 
 from bridge import deadline
-from bridge.engines.protocol import SIMPLIFYING_PATIENCE, Reply, attempt
+from bridge.engines.protocol import PATIENCE, SIMPLIFYING_PATIENCE, Reply, attempt
 from bridge.errors import MaximaTimeout
 from bridge.literals import EngineName
+
+T = TypeVar("T")
 
 _INTEGRATORS: dict[str, Callable[[sp.Expr, sp.Symbol], sp.Expr]] = {
     "plain": lambda f, z: sp.integrate(f, z, conds="none"),
@@ -25,11 +28,15 @@ class SympyEngine:
     is_slow = True
 
     def integrate(
-        self, integrands: Sequence[sp.Expr], variable: sp.Symbol, method: str
+        self,
+        integrands: Sequence[sp.Expr],
+        variable: sp.Symbol,
+        method: str,
+        seconds: float = PATIENCE,
     ) -> list[Reply]:
         return [
             Reply(
-                _closed_form(partial(_INTEGRATORS[method], f, variable)),
+                _closed_form(partial(_INTEGRATORS[method], f, variable), seconds),
                 partial("integrate({}, {})".format, f, variable),
             )
             for f in integrands
@@ -58,13 +65,18 @@ def _with_positive_symbols(f: sp.Expr, z: sp.Expr) -> sp.Expr:
     return result.xreplace({new: old for old, new in positive.items()})
 
 
-def _closed_form(work: Callable[[], sp.Expr], patience: float | None = None) -> sp.Expr | None:
+def patiently(work: Callable[[], T], seconds: float | None = None) -> T | None:
+    """What SymPy's ``work`` gives, or ``None`` if it gives up or takes too long."""
     try:
-        value = attempt(lambda seconds: deadline.within(seconds, work), patience)
+        return attempt(lambda limit: deadline.within(limit, work), seconds)
     except MaximaTimeout:
         raise
     except Exception:  # SymPy's algorithms give up with errors of every type.
         return None
+
+
+def _closed_form(work: Callable[[], sp.Expr], patience: float | None = None) -> sp.Expr | None:
+    value = patiently(work, patience)
     if value is None:
         return None
     value = value.replace(sp.Piecewise, _generic_branch)

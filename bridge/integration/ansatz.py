@@ -9,7 +9,7 @@ meets a branch cut.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,6 +18,7 @@ import sympy as sp
 from bridge.algebra.fractions import (
     Inverse,
     fraction,
+    inverse,
     inverses,
     lowest_terms,
     over_common_denominator,
@@ -29,7 +30,7 @@ from bridge.algebra.kernels.unevaluated import Unevaluated
 from bridge.algebra.linear import Echelon, Vector
 from bridge.algebra.ring import Element, Generator, Monomial
 from bridge.errors import LimitError
-from bridge.integration.related import logarithms_of_roots, related_kernels
+from bridge.integration.related import exponential_integrals, logarithms_of_roots, related_kernels
 from bridge.jet.polynomial import ring_of
 
 # A search is given up after this many monomials, or steps of elimination: about a second.
@@ -62,9 +63,18 @@ def antiderivative(
         found = _over_one_denominator(P, z, kernels, with_roots=False) if found is None else found
         if found is None and len(P) <= _LONGEST_WITH_ROOTS and any(g.order for g in kernels):
             found = _over_one_denominator(P, z, kernels, with_roots=True)
+        if found is None and len(P) <= _LONGEST_WITH_ROOTS and (wider := _with_wave_pole(P, z)):
+            found = _over_one_denominator(P, z, kernels, with_roots=False, poles=wider)
         return found
     except LimitError:
         return None
+
+
+def _with_wave_pole(P: Element, z: Generator) -> list[Inverse]:
+    """``∫ sqrt(1 + sin z)`` has the base of its root as a denominator, though the root has not."""
+    bases = (g.reduces_to for g in P.generators if g.order == 2 and z in g.below)
+    waves = (b for b in bases if any(map(trigonometry.is_circular, b.generators)))
+    return [q for b in waves for q in inverses(inverse(b))]
 
 
 def _kernels(P: Element, z: Generator, extra_kernels: Iterable[Generator]) -> list[Generator]:
@@ -122,9 +132,17 @@ def _with_free_denominators(P: Element, z: Generator, kernels: list[Generator]) 
 
 
 def _over_one_denominator(
-    P: Element, z: Generator, kernels: list[Generator], *, with_roots: bool
+    P: Element,
+    z: Generator,
+    kernels: list[Generator],
+    *,
+    with_roots: bool,
+    poles: Sequence[Inverse] = (),
 ) -> Element | None:
-    """Over a common denominator, with logarithms and with the relations of sines and cosines."""
+    """Over a common denominator, with logarithms and with the relations of sines and cosines.
+
+    ``poles`` are further denominators that the antiderivative may have.
+    """
     ring, rule = ring_of(P), ring_of(P).rule(z)
     numerator, denominator = lowest_terms(P)
     relations = [relation for *_, relation in trigonometry.pairs(kernels)]
@@ -132,14 +150,16 @@ def _over_one_denominator(
         return None
     P = fraction(numerator, denominator)
     # Differentiating raises the order of a pole, unless the denominator divides its derivative.
-    poles = [q for q in denominator if z in q.below and not isinstance(q.reciprocal, Power)]
-    lowered = fraction(ring.one, {q: k - (q in poles) for q, k in denominator.items()})
+    own_poles = [q for q in denominator if z in q.below and not isinstance(q.reciprocal, Power)]
+    lowered = fraction(ring.one, {q: k - (q in own_poles) for q, k in denominator.items()})
+    lowered *= fraction(ring.one, dict.fromkeys(poles, 1))
     constant = fraction(ring.one, {q: k for q, k in denominator.items() if z not in q.below})
     primitives = [g.element for g in kernels if g not in P.below and isinstance(g, Applied)]
     primitives = [e for e in primitives if inverses(rule(e))]
-    primitives += [ring.apply(sp.log, q.denominator) for q in poles]
+    primitives += [ring.apply(sp.log, q.denominator) for q in own_poles]
+    primitives += exponential_integrals(P, z, own_poles)
     primitives += logarithms_of_roots(kernels, z) if with_roots else []
-    free = [g for g in kernels if not isinstance(g, Inverse) and g.element not in primitives]
+    free = [g for g in kernels if not isinstance(g, Inverse) and (g in P.below or g.element not in primitives)]
     wanted = [P, rule(lowered), *(lowered * rule.of(g) for g in free)]
     target, own, *rest = over_common_denominator(wanted + [constant * rule(e) for e in primitives])[
         0

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from bridge.algebra.ring import Element
 from bridge.integration import integrals
+from bridge.integration.blocks import unrelated_terms
 from bridge.integration.sums import antidifference
-from bridge.integration.workspace import Workspace
+from bridge.integration.workspace import Workspace, total
 
 
 def integrate_explicit(work: Workspace, f: Element) -> list[Element]:
@@ -21,23 +22,23 @@ def integrate_explicit(work: Workspace, f: Element) -> list[Element]:
     if ring.jet.discrete:
         return [antidifference(work, f, variables[0])]
     if len(variables) > 1:
-        for block in integrals.unrelated_terms(f):
+        for block in unrelated_terms(f):
             options = [
-                (len(G := integrals.total(entries)), x not in block.below, len(G.key), i, entries)
+                (len(G := total(entries)), x not in block.below, len(G.key), i, entries)
                 for i, x in enumerate(variables)
                 if (entries := integrals.closed_form(work, block, x, block.below, ask_engine=False))
             ]
             if options:
                 *_, axis, entries = min(options)
-                result[axis] += integrals.record(work, entries)
+                result[axis] += work.record(entries)
                 f -= block
         for axis, x in enumerate(variables):
             if f and x in f.below and (entries := integrals.closed_form(work, f, x)):
-                result[axis] += integrals.record(work, entries)
+                result[axis] += work.record(entries)
                 f = ring.zero
     if f:
         axis = next((i for i, x in enumerate(variables) if x in f.below), 0)
-        result[axis] += integrals.record(
-            work, integrals.with_unevaluated(work, f, variables[axis], definite=False)
+        result[axis] += work.record(
+            integrals.with_unevaluated(work, f, variables[axis], definite=False)
         )
     return result

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, cancel, inverse, square_root
-from bridge.algebra.kernels.applied import Applied
+from bridge.algebra.fractions import Inverse, cancel, inverse, inverses, square_root
+from bridge.algebra.kernels.applied import Applied, function_of
 from bridge.algebra.kernels.arbitrary import Arbitrary, arbitrary
-from bridge.algebra.kernels.powers import Power
+from bridge.algebra.kernels.powers import Power, merged_powers
 from bridge.algebra.ring import Element, Generator
 
 _PARTNERS = {sp.sin: sp.cos, sp.cos: sp.sin, sp.sinh: sp.cosh, sp.cosh: sp.sinh}
@@ -64,3 +64,17 @@ def logarithms_of_roots(kernels: Iterable[Generator], z: Generator) -> Iterator[
             yield ring.apply(sp.log, b + g.element)
         elif c == -1:
             yield ring.apply(sp.atan, g.element)
+
+
+def exponential_integrals(P: Element, z: Generator, poles: Sequence[Inverse]) -> Iterator[Element]:
+    """``Ei(a)`` where ``P`` holds ``exp(a)/a`` for an ``a`` that is not linear, and ``li``."""
+    ring = P.ring
+    for q in poles:
+        if q.reciprocal and function_of(q.reciprocal) is sp.log:
+            yield ring.apply(sp.li, q.reciprocal.operands[0])
+    groups = P.grouped(lambda g: isinstance(g.reciprocal or g, Power) and z in g.below)
+    powers = (item for m in groups for item in merged_powers(ring.generators, m)[0])
+    for a in dict.fromkeys(a for g, a in powers if g.base is None):
+        zeros = inverses(inverse(a)) if z in ring.partial(a, z).below else []
+        if zeros and set(zeros) <= set(poles):
+            yield ring.apply(sp.Ei, a)

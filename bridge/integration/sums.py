@@ -19,7 +19,7 @@ from bridge.algebra.zero.points import Point, Undefined
 from bridge.algebra.zero.sampling import DIGITS
 from bridge.algebra.zero.vanishing import is_zero_at
 from bridge.errors import LimitError
-from bridge.integration import integrals
+from bridge.integration.blocks import unrelated_terms
 from bridge.integration.workspace import Entry, Workspace
 from bridge.jet.polynomial import ring_of
 
@@ -39,17 +39,17 @@ def antidifference(work: Workspace, f: Element, n: Generator) -> Element:
     left = ring.zero
     for part in (c * ring.monomial(m) for m, c in kinds.items()):
         if (entry := _closed_sum(work, part, n)) is not None:
-            F += integrals.record(work, [entry])
+            F += work.record([entry])
             continue
-        for piece in integrals.unrelated_terms(part):
+        for piece in unrelated_terms(part):
             if piece != part and (entry := _closed_sum(work, piece, n)) is not None:
-                F += integrals.record(work, [entry])
+                F += work.record([entry])
             else:
                 left += piece
     if not ring.is_zero(left):
         body = substituted(left, {n: ring.bound.element})
         value = unevaluated.summation(body, ring.number(_first_term(left, n)), n.element - 1)
-        F += integrals.record(work, [Entry(left, n, value, "unevaluated", is_sum=True)])
+        F += work.record([Entry(left, n, value, "unevaluated", is_sum=True)])
     return F
 
 

@@ -17,6 +17,7 @@ from bridge.convert.ring import ProblemRing
 from bridge.convert.writer import rational
 from bridge.engines.protocol import Engine, Reply
 from bridge.errors import LimitError, UnsupportedError
+from bridge.integration.replies import real_forms
 from bridge.literals import Doer, Path
 
 
@@ -36,6 +37,10 @@ class Entry:
     times: Element | int = 1
 
 
+def total(entries: Sequence[Entry]) -> Element:
+    return entries[0].value.ring.sum(e.value * e.times for e in entries)
+
+
 class Workspace:
     """One inversion's ring and engine, with the ``log`` of its integrals and its ``conditions``."""
 
@@ -49,18 +54,40 @@ class Workspace:
         self.given_kernels: frozenset[Generator] = frozenset()
         # Whether an integral with no closed form may be left without a base point.
         self.indefinite = True
+        # The integrals that the search did not find, and the seconds that it spent on them.
+        self.hopeless: set[tuple[Element, Generator]] = set()
+        self.wasted = 0.0
         self._stand_ins: dict[Generator, sp.Expr] = {}
 
-    def integrate(
-        self, integrands: Sequence[Element], z: Generator, method: str
-    ) -> list[Entry | None]:
-        """The engine's antiderivatives, not yet checked, from one round trip."""
+    def record(self, entries: Sequence[Entry]) -> Element:
+        """The sum of ``entries``, which become part of the derivation."""
+        self.log += entries
+        return total(entries) if entries else self.ring.zero
+
+    def integrate(self, integrands: Sequence[Element], z: Generator) -> list[Entry | None]:
+        """The engine's plain antiderivatives, not yet checked, from one round trip."""
         try:
-            sent = [self._for_engine(f, lambda g: z in g.below) for f in integrands]
+            sent = [self.for_engine(f, z) for f in integrands]
         except UnsupportedError:
             return [None] * len(integrands)
-        replies = self.engine.integrate(sent, self._stand_in(z), method)
+        replies = self.engine.integrate(sent, self.symbol(z), "plain")
         return [self._entry(f, z, reply) for f, reply in zip(integrands, replies)]
+
+    def for_engine(self, f: Element, z: Generator) -> sp.Expr:
+        """``f`` term by term in plain symbols, which also stand for the kernels free of ``z``."""
+        return self._for_engine(f, lambda g: z in g.below)
+
+    def as_written(self, f: Element, z: Generator) -> sp.Expr:
+        """``f`` in plain symbols, as a person would write it."""
+        self.for_engine(f, z)  # Refuses what no engine knows.
+        constant = (g for g in f.below if z not in g.below and not isinstance(g, Power | Inverse))
+        names = {g.expr: self.symbol(g) for g in [*constant, z]}
+        return self.ring.write_concisely(f).xreplace(names)
+
+    def in_symbols(self, f: Element) -> sp.Expr:
+        """``f`` term by term, with the engine's symbols for its leaves."""
+        leaves = (g for g in f.below if not g.operands)
+        return self.ring.write(f).xreplace({g.expr: self.symbol(g) for g in leaves})
 
     def sum(self, term: Element, n: Generator) -> list[Entry]:
         """The engine's antidifferences, not yet checked."""
@@ -72,7 +99,7 @@ class Workspace:
 
     def simplify(self, f: Element, is_visible: Callable[[Generator], bool]) -> list[Element]:
         """The engine's forms of ``f``, not yet checked. It sees the kernels that are visible."""
-        forms = map(self._from_engine, self.engine.simplify(self._for_engine(f, is_visible)))
+        forms = map(self.from_engine, self.engine.simplify(self._for_engine(f, is_visible)))
         return [form for form in forms if form is not None]
 
     def restore_names(self, code: str, name: Callable[[sp.Expr], str]) -> str:
@@ -87,10 +114,11 @@ class Workspace:
     def _entry(
         self, f: Element, z: Generator, reply: Reply, *, is_sum: bool = False
     ) -> Entry | None:
-        value = None if reply.value is None else self._from_engine(reply.value)
+        value = None if reply.value is None else self.from_engine(reply.value)
         return None if value is None else Entry(f, z, value, self.engine.name, reply, is_sum)
 
-    def _stand_in(self, g: Generator) -> sp.Expr:
+    def symbol(self, g: Generator) -> sp.Expr:
+        """What the engine has in the place of ``g``."""
         if g not in self._stand_ins:
             if isinstance(g, Atom) and (g.expr.is_Symbol or g.expr.is_NumberSymbol):
                 self._stand_ins[g] = g.expr
@@ -106,7 +134,7 @@ class Workspace:
             if isinstance(g, Inverse):
                 return 1 / self._for_engine(g.denominator, is_visible)
             if not g.operands or not is_visible(g):
-                return self._stand_in(g)
+                return self.symbol(g)
             if isinstance(g, Applied):
                 return g.function(*(self._for_engine(e, is_visible) for e in g.operands))
             raise UnsupportedError("an engine knows nothing of this kernel")
@@ -122,24 +150,8 @@ class Workspace:
             terms.append(sp.Mul(*factors) if c == 1 else sp.Mul(rational(c), *factors))
         return sp.Add(*terms)
 
-    def _from_engine(self, expression: sp.Expr) -> Element | None:
+    def from_engine(self, expression: sp.Expr) -> Element | None:
         try:
-            return self.ring.read(_real_exponential_integrals(expression))
+            return self.ring.read(real_forms(expression))
         except (UnsupportedError, LimitError, ZeroDivisionError):
             return None
-
-
-def _real_exponential_integrals(e: sp.Expr) -> sp.Expr:
-    """Maxima's incomplete gamma functions as ``Ei``, ``Si`` and ``Ci``, up to constants."""
-    if e.is_Pow or e.is_Atom or not e.has(sp.expint):
-        return e
-
-    def first_order(nu: sp.Expr, z: sp.Expr) -> sp.Expr:
-        if nu != 1:
-            return sp.expint(nu, z)
-        if (angle := (-z).as_coefficient(sp.I)) is None:
-            return -sp.Ei(-z)
-        positive = -angle if angle.could_extract_minus_sign() else angle
-        return -sp.Ci(positive) - sp.I * sp.Si(angle)
-
-    return sp.expand_func(e).replace(sp.expint, first_order)

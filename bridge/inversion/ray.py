@@ -16,6 +16,9 @@ from bridge.algebra.ring import Element, Generator, Monomial, Terms
 from bridge.engines.protocol import attempt
 from bridge.errors import UnsupportedError, VerificationError
 from bridge.integration import integrals
+from bridge.integration.blocks import by_blocks
+from bridge.integration.direct import from_table
+from bridge.integration.search import search
 from bridge.integration.workspace import Entry, Workspace
 
 
@@ -86,12 +89,12 @@ def _definite(work: Workspace, f: Element) -> Element:
     ring, lam = work.ring, work.ring.scale
 
     def by_engine(block: Element) -> list[Entry] | None:
-        return integrals.from_table(work, block, lam) or integrals.by_engine(work, block, lam)
+        return from_table(work, block, lam) or search(work, block, lam)
 
     slow = work.engine.is_slow
-    found, left = ([], f) if slow else integrals.by_blocks(f, lam, by_engine)
+    found, left = ([], f) if slow else by_blocks(f, lam, by_engine)
     more, left = integrals.partial_closed_form(work, left, lam, f.below, ask_engine=slow)
-    G = integrals.record(work, found + more)
+    G = work.record(found + more)
     result = substituted(G, {lam: ring.one}) - _at_zero(work, G)
     if left:
         if _at_zero(work, left * lam.element):

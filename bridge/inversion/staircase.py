@@ -39,7 +39,7 @@ def staircase(work: Workspace, form: Form) -> Element:
             return F
         work.path = "staircase"
         z, entries = _step(work, form, extra_kernels)
-        G = integrals.record(work, entries)
+        G = work.record(entries)
         F += G
         done.append(z)
         form = {y: P - ring.partial(G, y) for y, P in form.items() if y is not z}

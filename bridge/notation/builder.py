@@ -353,6 +353,8 @@ class Builder:
         return self._unknown(node, spelling, args)
 
     def _operator(self, node: Node, name: str) -> sp.Expr:
+        if name in vocabulary.ROOT_SUMS:
+            return self._root_sum(node)
         operand = self.value(node.children[0])
         rest = [self._item(child) for child in node.children[1:]]
         if not rest:
@@ -374,6 +376,17 @@ class Builder:
         ranges = rest if several or len(rest) == 1 else [tuple(rest)]
         kind = sp.Sum if name in vocabulary.SUMS else sp.Integral
         return kind(operand, *(self._range(node, name, limit) for limit in ranges))
+
+    def _root_sum(self, node: Node) -> sp.Expr:
+        """``RootSum(q, Lambda(s, f))``, or Maxima's ``lsum(f, s, rootsof(q, s))``."""
+        *others, last = node.children
+        if len(others) == 1 and last.text == "Lambda" and len(last.children) == 2:
+            parts = [others[0], *last.children]
+        elif len(others) == 2 and last.text == "rootsof" and last.children:
+            parts = [last.children[0], *others[::-1]]
+        else:
+            raise self._source.error(node, "write this as RootSum(polynomial, Lambda(s, term))")
+        return guarded.root_sum(*map(self.value, parts))
 
     def _range(self, node: Node, name: str, limit: Parsed) -> tuple[sp.Expr, ...]:
         variable, *ends = limit if isinstance(limit, tuple) else (limit,)

@@ -57,7 +57,8 @@ DERIVATIVES = {"diff", "Derivative"}
 INTEGRALS = {"integrate", "Integral"}
 SUMS = {"sum", "Sum"}
 SUBSTITUTIONS = {"at", "Subs"}
-OPERATORS = DERIVATIVES | INTEGRALS | SUMS | SUBSTITUTIONS
+ROOT_SUMS = {"RootSum", "lsum"}
+OPERATORS = DERIVATIVES | INTEGRALS | SUMS | SUBSTITUTIONS | ROOT_SUMS
 
 # As a limit of an integral or a sum.
 INFINITIES = {"inf": sp.oo, "oo": sp.oo, "Infinity": sp.oo, "infinity": sp.oo, "minf": -sp.oo}

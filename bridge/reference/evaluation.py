@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 import sympy as sp
+from mpmath.libmp import NoConvergence
 from sympy.matrices.expressions.matexpr import MatrixElement
 
 from bridge.reference.arithmetic import EXACT, Arithmetic, Number, Undefined
@@ -16,6 +17,8 @@ from bridge.reference.concrete import APPLICATIONS, Bump, Functions, Request, pa
 _LONGEST_SUM = 2000
 # The ends of integrals are anchored to a grid of this step, set off from the whole numbers.
 _GRID, _GRID_OFFSET = 2.0**-12, 0.618
+# Far more steps than distinct roots need.
+_ROOT_STEPS = 200
 _MPMATH_CONSTANTS = {sp.pi: "pi", sp.E: "e", sp.I: "j"}
 
 
@@ -95,6 +98,8 @@ class Point:
             return self.at(dict(zip(e.variables, map(self, e.point))))(e.expr)
         if isinstance(e, sp.Integral | sp.Sum | sp.Product):
             return self._iterated(e, e.limits)
+        if isinstance(e, sp.RootSum):
+            return self._over_roots(e)
         if isinstance(e, sp.UnevaluatedExpr):
             return self(e.args[0])
         if e in _MPMATH_CONSTANTS:
@@ -102,6 +107,15 @@ class Point:
         if isinstance(e, sp.Function) and all(isinstance(arg, sp.Expr) for arg in e.args):
             return numbers.apply(e.func, list(map(self, e.args)))
         return self._by_sympy(e)
+
+    def _over_roots(self, e: sp.RootSum) -> Number:
+        numbers, mp = self.numbers, self.numbers.mp
+        coefficients = [numbers.inexact(self(c)) for c in e.poly.all_coeffs()]
+        try:
+            roots = mp.polyroots(coefficients, maxsteps=_ROOT_STEPS, extraprec=2 * mp.prec)
+        except (NoConvergence, ZeroDivisionError):
+            raise Undefined("the roots of a RootSum were not found") from None
+        return numbers.sum([self.at({e.fun.variables[0]: root})(e.fun.expr) for root in roots])
 
     def _by_sympy(self, e: sp.Expr) -> Number:
         """Anything else, such as a ``Piecewise``: SymPy evaluates it with numbers put in."""

@@ -50,7 +50,7 @@ class Unevaluated(Generator):
         """The new body, and its variable: one that nothing put into it mentions."""
         leaves = [g for g in self.body.below if not g.operands and g is not self.variable]
         images = {g: substitution.of(g) for g in sorted(leaves, key=lambda g: g.index)}
-        variable = _unused_variable(self.ring.zero, *images.values())
+        variable = unused_variable(self.ring.zero, *images.values())
         return substituted(self.body, images | {self.variable: variable.element}), variable
 
 
@@ -120,7 +120,7 @@ class Sum(Unevaluated):
         return summation(body, substitution(self.lower), substitution(self.upper), variable)
 
 
-def _unused_variable(*elements: Element, but: Generator | None = None) -> Generator:
+def unused_variable(*elements: Element, but: Generator | None = None) -> Generator:
     """The first bound variable that is free in none of ``elements``."""
     ring, used = elements[0].ring, frozenset().union(*(e.below for e in elements))
     return next(s for s in map(ring.bound_variable, count()) if s not in used or s is but)
@@ -143,7 +143,7 @@ def _kernel(
     body = Element(ring, body.poly / common)
     # Equal integrals get the same variable, and so are one kernel.
     in_ends = any(variable in end.below for end in ends)
-    own = _unused_variable(body, *ends, but=None if in_ends else variable)
+    own = unused_variable(body, *ends, but=None if in_ends else variable)
     body = substituted(body, {variable: own.element})
     scale = numeric_content(body) * (1 if body.poly.leading_coefficient() > 0 else -1)
     body *= inverse(ring.number(scale))

@@ -14,6 +14,7 @@ from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.kernels.functions import BOUNDED_ON_INTERVALS, REAL
 from bridge.algebra.kernels.opaque import Opaque
 from bridge.algebra.kernels.powers import Power
+from bridge.algebra.kernels.roots import RootSum
 from bridge.algebra.kernels.unevaluated import Unevaluated
 from bridge.algebra.ring import Element, Generator
 
@@ -54,6 +55,8 @@ def is_real(g: Generator) -> bool:
         return g.base is None or whole or alternates or is_nonnegative(g.base)
     if isinstance(g, Applied):
         return g.function in REAL or (g.function is sp.log and is_nonnegative(g.operands[0]))
+    if isinstance(g, RootSum):
+        return False
     if isinstance(g, Opaque):
         return bool(with_real_symbols(g.expr).is_extended_real)
     return not is_declared_complex(g.expr) if isinstance(g, Arbitrary) or not g.operands else True
@@ -90,7 +93,7 @@ def singular_places(f: Element, z: Generator) -> list[Element]:
                 found.append(g.operands[0])
             else:
                 reciprocals.append(inverse(g.element))
-        elif isinstance(g, Unevaluated) and singular_places(g.body, z):
+        elif isinstance(g, Unevaluated | RootSum) and singular_places(g.body, z):
             reciprocals.append(inverse(g.element))
     parts = (part for d in found if not is_nonzero(d) for part, _ in factors(together(d)[0])[1])
     return [d for d in dict.fromkeys(parts) if z in d.below and not is_nonzero(d)] + reciprocals

@@ -21,6 +21,7 @@ from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.kernels.functions import Number
 from bridge.algebra.kernels.opaque import Opaque
 from bridge.algebra.kernels.powers import Power
+from bridge.algebra.kernels.roots import RootSum
 from bridge.algebra.kernels.unevaluated import Integral, Sum
 from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero.bounds import is_declared_complex
@@ -49,6 +50,8 @@ _HOPELESS_ERROR = 0.1
 _MOST_NODES = 2500
 # An indefinite integral starts at the last point of a grid with this step, set off from zero.
 _GRID, _GRID_OFFSET = 1 / 64, 0.382
+# Durand and Kerner's iteration settles long before this, unless two roots coincide.
+_ROOT_STEPS = 200
 # Making a context takes a millisecond, and a thread that uses more precisions than this is rare.
 _KEPT_CONTEXTS = 64
 
@@ -172,6 +175,8 @@ class Point:
                 return self._of_integral(g)
             case Sum():
                 return self._of_sum(g)
+            case RootSum():
+                return self._of_roots(g)
         return self._of_leaf(g)
 
     def _random(self, name: object) -> random.Random:
@@ -261,7 +266,7 @@ class Point:
         )
         return total + _WAVES * sign
 
-    def _inside(self, kernel: Integral | Sum, value: Number) -> Number:
+    def _inside(self, kernel: Integral | Sum | RootSum, value: Number) -> Number:
         if next(self._nodes) > _MOST_NODES:
             raise Undefined
         inner, bound = copy.copy(self), kernel.variable
@@ -302,3 +307,10 @@ class Point:
         length = int(upper - lower) + 1
         steps = range(length) if length >= 0 else range(length, 0)
         return mp.fsum(self._inside(kernel, lower + k) for k in steps) * (1 if length >= 0 else -1)
+
+    def _of_roots(self, kernel: RootSum) -> Number:
+        mp, parts = self.mp, kernel.polynomial.coefficients(kernel.variable)
+        powers = range(max(parts), -1, -1)
+        coefficients = [self.value(parts[k]) if k in parts else 0 for k in powers]
+        roots = mp.polyroots(coefficients, maxsteps=_ROOT_STEPS, extraprec=2 * mp.prec)
+        return mp.chop(mp.fsum(self._inside(kernel, root) for root in roots))

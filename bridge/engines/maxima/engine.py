@@ -12,7 +12,7 @@ from bridge.engines.maxima.process import Node
 from bridge.engines.maxima.session import Session
 from bridge.engines.maxima.translation.decode import decode
 from bridge.engines.maxima.translation.encode import Encoder
-from bridge.engines.protocol import SIMPLIFYING_PATIENCE, Reply, attempt
+from bridge.engines.protocol import PATIENCE, SIMPLIFYING_PATIENCE, Reply, attempt
 from bridge.errors import UnsupportedError
 from bridge.literals import EngineName
 
@@ -21,6 +21,7 @@ from bridge.literals import EngineName
 _INTEGRATORS = {
     "plain": ("integrate({f},{z})", False),
     "positive": ("integrate({f},{z})", True),
+    "other signs": ("block([bridge_negative:true],integrate({f},{z}))", False),
     "risch": ("risch({f},{z})", False),
     "complex": ("block([radexpand:false,domain:complex],integrate({f},{z}))", False),
     "simplified": ("integrate(trigsimp(radcan({f})),{z})", True),
@@ -39,7 +40,11 @@ class MaximaEngine:
         self._session = session
 
     def integrate(
-        self, integrands: Sequence[sp.Expr], variable: sp.Symbol, method: str
+        self,
+        integrands: Sequence[sp.Expr],
+        variable: sp.Symbol,
+        method: str,
+        seconds: float = PATIENCE,
     ) -> list[Reply]:
         template, positive = _INTEGRATORS[method]
         encoder = Encoder.anonymous()
@@ -48,7 +53,7 @@ class MaximaEngine:
             codes = [template.format(f=encoder.encode(f), z=z) for f in integrands]
         except UnsupportedError:
             return [Reply(None) for _ in integrands]
-        return self._run(codes, encoder, positive=positive)
+        return self._run(codes, encoder, positive=positive, patience=seconds)
 
     def moments(self, exponents: Sequence[int], variable: sp.Symbol) -> list[Reply]:
         # The ends are taken in Maxima, so that SymPy has only numbers to build.

@@ -13,7 +13,8 @@ from bridge.algebra.zero.pruning import pruned
 from bridge.calculus.operators import summed_integrand
 from bridge.errors import UnsupportedError
 from bridge.integration import integrals
-from bridge.integration.workspace import Entry, Workspace
+from bridge.integration.blocks import unrelated_terms
+from bridge.integration.workspace import Entry, Workspace, total
 from bridge.inversion.exactness import require_exact
 from bridge.inversion.flux.sparse import Flux, SparseFlux, as_flux
 from bridge.inversion.ray import Diverges, along_ray
@@ -114,7 +115,7 @@ def _by_parts(
             entries = list(log)
             moved = [ring.zero for _ in flux]
             for axis, found in step:
-                moved[axis] += integrals.total(found)
+                moved[axis] += total(found)
                 entries += found
             left = cancel(rest - work.calculus.total(moved))
             new = [F + G for F, G in zip(flux, moved)]
@@ -164,7 +165,7 @@ def _steps(
                 for z in ring.leaves(g.element)[:1]
                 if z.coordinate.rank > rank
             )
-            parts = [separate.without(high), *integrals.unrelated_terms(separate)[:_BLOCKS_SHARED]]
+            parts = [separate.without(high), *unrelated_terms(separate)[:_BLOCKS_SHARED]]
             shares += [{axis: p, other: separate - p} for p in parts if p and p != separate]
     for share in shares:
         step = [

@@ -10,7 +10,8 @@ from bridge.algebra.zero.pruning import pruned
 from bridge.calculus.operators import euler_expressions
 from bridge.errors import NotExactError
 from bridge.integration import integrals
-from bridge.integration.workspace import Workspace
+from bridge.integration.blocks import unrelated_terms
+from bridge.integration.workspace import Workspace, total
 from bridge.inversion.exactness import written
 from bridge.inversion.flux.sparse import SparseFlux
 from bridge.inversion.invert import Answer, invert
@@ -60,7 +61,7 @@ def _by_blocks(work: Workspace, f: Element) -> Element:
         euler = [cancel(e) for e in euler_expressions(work.calculus, f).values()]
         shown = {_shape(g) for e in euler for g in _kernels(e)}
         hidden = f - f.without(g for g in _kernels(f) if _shape(g) not in shown)
-        for block in [hidden, *integrals.unrelated_terms(f - f.without(_kernels(f)))]:
+        for block in [hidden, *unrelated_terms(f - f.without(_kernels(f)))]:
             if block and block.terms().items() <= f.terms().items():
                 R = _from_euler(work, block)
                 f += ring.zero if R is None else R - block
@@ -147,4 +148,4 @@ def _integral(work: Workspace, A: Element, z: JetLeaf) -> Element:
     entries, left = integrals.partial_closed_form(work, A, z, A.below, ask_engine=True)
     alone = left.without(g for g in left.generators if ring.leaves(g.element) not in ([], [z]))
     entries += integrals.with_unevaluated(work, alone, z) if alone else []
-    return integrals.total(entries) if entries else ring.zero
+    return total(entries) if entries else ring.zero

@@ -27,7 +27,7 @@ _Key = tuple[type[sp.Function], int]
 # Every printer has a method for these.
 _STRUCTURES = (
     *(sp.Add, sp.Mul, sp.Pow, sp.Rational, sp.Rel, sp.And, sp.Or, sp.Piecewise),
-    *(sp.Derivative, sp.Subs, sp.Integral, sp.Sum),
+    *(sp.Derivative, sp.Subs, sp.Integral, sp.Sum, sp.RootSum),
 )
 
 
@@ -102,6 +102,7 @@ def _inverted(table: Mapping[tuple[str, int], type[sp.Function]]) -> dict[_Key, 
 
 class MathematicaPrinter(_Printer):
     system, brackets = mathematica.SYSTEM, "[]"
+    root_sum = "RootSum[Function[{1}, {0}], Function[{1}, {2}]]"
     functions = _inverted(MATHEMATICA)
     forms: ClassVar = {
         (sp.atan2, 2): "ArcTan[{1}, {0}]",
@@ -164,6 +165,7 @@ class MathematicaPrinter(_Printer):
 
 class MaplePrinter(_Printer):
     system, brackets = maple.SYSTEM, "()"
+    root_sum = "sum({2}, {1} = RootOf({0}, {1}))"
     functions = _inverted(MAPLE)
     forms: ClassVar = {
         (sp.acot, 1): "arctan(1/{0})",

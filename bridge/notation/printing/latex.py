@@ -14,7 +14,7 @@ from flint import fmpz
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
-from bridge.notation.printing.layout import Layout, Marked, with_primes
+from bridge.notation.printing.layout import Layout, Marked, over_roots, with_primes
 from bridge.notation.vocabulary import ELEMENTARY, LATEX_LETTERS, UPRIGHT
 
 _UPRIGHT = {function: key for key, function in UPRIGHT.items()}
@@ -79,6 +79,11 @@ class PaperPrinter(LatexPrinter):
             text = rf"{sign} {text}\, d{self._print(variable)}"
         return text
 
+    def _print_RootSum(self, e: sp.RootSum) -> str:
+        polynomial, s, term = over_roots(e)
+        text = self._factor(term) if term.is_Add else self._print(term)
+        return rf"\sum_{{{self._print(s)}:\, {self._print(polynomial)} = 0}} {text}"
+
     def _print_Sum(self, e: sp.Sum) -> str:
         text = self._factor(e.function) if e.function.is_Add else self._print(e.function)
         for k, first, last in (map(self._print, limit) for limit in e.limits):
@@ -117,7 +122,7 @@ class PaperPrinter(LatexPrinter):
 
     def _factor(self, e: sp.Expr) -> str:
         if e not in self._factors:
-            open_ended = e.is_Add or e.is_Mul or isinstance(e, sp.Integral | sp.Sum)
+            open_ended = e.is_Add or e.is_Mul or isinstance(e, sp.Integral | sp.Sum | sp.RootSum)
             text = self._print(e)
             open_ended |= e.is_Derivative and text.startswith(r"\frac")
             self._factors[e] = rf"\left({text}\right)" if open_ended or text[0] == "-" else text

@@ -159,6 +159,12 @@ def in_slots(e: sp.Expr) -> tuple[AppliedUndef, list[int]] | None:
     return slope.expr.xreplace(point), [slope.variables.count(arg) for arg in args]
 
 
+def over_roots(e: sp.RootSum) -> tuple[sp.Expr, sp.Symbol, sp.Expr]:
+    """The polynomial, the variable and the term."""
+    (variable,) = e.fun.variables
+    return e.poly.as_expr(variable), variable, e.fun.expr
+
+
 def is_ambiguous_slot(function: sp.Expr, variable: sp.Expr) -> bool:
     """Whether ``variable`` is one argument and stands in another, as ``u`` in ``g(u, u/v)``."""
     if (

@@ -6,12 +6,19 @@ import sympy as sp
 from flint import fmpz
 from sympy.printing.str import StrPrinter
 
-from bridge.notation.printing.layout import Layout, Marked, is_ambiguous_slot, with_primes
+from bridge.notation.printing.layout import (
+    Layout,
+    Marked,
+    is_ambiguous_slot,
+    over_roots,
+    with_primes,
+)
 from bridge.notation.vocabulary import USUAL_VARIABLES
 
 
 class SympyPrinter(StrPrinter):
     power = "**"
+    root_sum = "RootSum({0}, Lambda({1}, {2}))"
 
     def __init__(self, layout: Layout) -> None:
         super().__init__()
@@ -68,6 +75,9 @@ class SympyPrinter(StrPrinter):
     def _print_Relational(self, e: sp.Rel) -> str:
         operator = "=" if e.rel_op == "==" else e.rel_op
         return f"{self._print(e.lhs)} {operator} {self._print(e.rhs)}"
+
+    def _print_RootSum(self, e: sp.RootSum) -> str:
+        return self.root_sum.format(*map(self._print, over_roots(e)))
 
     def _print_And(self, e: sp.Basic) -> str:
         parts = (self._print(a) if a.is_Relational else f"({self._print(a)})" for a in e.args)

@@ -32,7 +32,7 @@ _TOKEN = re.compile(
 )
 _SPACES = {r"\,", r"\;", r"\:", "\\ ", "\\\n", "~", r"\quad", r"\qquad"}
 _BREAKS = {"$", r"\[", r"\]", r"\(", r"\)", "\\\\"}
-_SIGNS = {sign: sign for sign in "+-*/=<>,;!"} | {
+_SIGNS = {sign: sign for sign in "+-*/=<>,;:!"} | {
     **{r"\cdot": "*", r"\times": "*", r"\ast": "*", r"\div": "/", r"\neq": "!=", r"\ne": "!="},
     **{r"\leq": "<=", r"\le": "<=", r"\geq": ">=", r"\ge": ">=", r"\wedge": "&", r"\vee": "|"},
 }
@@ -396,6 +396,8 @@ class _Reader:
             ends[mark] = self._argument()
         if token == r"\sum":
             body = self.sequence([")", "+", "-", "=", ",", "&", "\\\\"])
+            if roots := re.fullmatch(r"(.*):(.*)= *0", _PLACE.sub("", ends["_"])):
+                return f"RootSum({roots[2]}, Lambda({roots[1]}, {body}))"
             return f"Sum({body}, ({ends['_'].replace('=', ',')}, {ends['^']}))"
         body = self.sequence([")", "d"]) or "1"
         if self._peek() != "d" and _word(self._peek()) != "d":

@@ -104,6 +104,11 @@ class _Lowering(Lowering):
             variables = [e for item in rest for e in _in_a_list(item)]
             pairs = (group(*e.children) if e.kind == "$" else e for e in variables)
             return call(start, "diff", *self._all([operand, *pairs]))
+        if name == "sum" and rest and rest[0].kind == "equation":
+            s, roots = rest[0].children
+            if [e.text for e in roots.children[::2]] == ["RootOf", s.text]:
+                term = call(start, "Lambda", *self._all([s, operand]))
+                return call(start, "RootSum", self.lowered(roots.children[1]), term)
         if name in _BINDERS:
             return call(start, _BINDERS[name], *self._all([operand, *map(_range, rest)]))
         if name == "eval":
@@ -157,6 +162,7 @@ _HEADS = (_HEADS - {"Re", "Im"}) | {
     "dilog",
     "piecewise",
     "eval",
+    "RootOf",
 }
 
 SYSTEM = System(

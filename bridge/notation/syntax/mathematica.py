@@ -115,6 +115,10 @@ class _Lowering(Lowering):
                 if len(arguments) < 3
                 else self.function(head, arguments)
             )
+        if head.text == "RootSum" and [_head(e) for e in arguments] == ["Function"] * 2:
+            (s, *q), term = (list(map(self.lowered, e.children[1:])) for e in arguments)
+            if s.text == term[0].text:
+                return call(head.start, "RootSum", *q, call(head.start, "Lambda", *term))
         if head.text == "Dt":
             return refused(head.start, "Mathematica's Dt is not read; use D")
         return self.function(head, arguments)
@@ -145,7 +149,7 @@ class _Lowering(Lowering):
 
 
 _HEADS = {name for name, _ in [*MATHEMATICA, *_Lowering.rewritten]} | {"Integrate", "Sum"}
-_HEADS = (_HEADS | {"Derivative", "Subscript", "Piecewise"}) - {"Gamma", "Beta", "Zeta"}
+_HEADS = (_HEADS | {"Derivative", "Subscript", "Piecewise", "RootSum"}) - {"Gamma", "Beta", "Zeta"}
 
 SYSTEM = System(
     sure=re.compile(

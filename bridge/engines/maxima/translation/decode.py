@@ -223,6 +223,10 @@ class _Decoder:
                 return self._factored(rest[0])
             if head in ("array", "mqapply"):
                 return self._subscripted(head, rest[0], rest[1:])
+            if name == "lsum" and isinstance(rest[2], list) and bare(rest[2][0]) == "rootsof":
+                polynomial, *own = self._arguments(name, rest[2][1:])
+                term, s = self._arguments(name, rest[:2])
+                return guarded.root_sum(polynomial.xreplace(dict.fromkeys(own, s)), s, term)  # type: ignore[union-attr]
             return self._application(name, named=head != name, trees=rest)
         except (TypeError, ValueError, AttributeError, IndexError, NotImplementedError) as error:
             raise UnsupportedError(f"this use of {name} has no translation: {error}") from None

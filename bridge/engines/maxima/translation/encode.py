@@ -240,6 +240,10 @@ class Encoder:
             return f"{self._name(e.base, applied=True)}[{self._join(e.indices)}]"
         if isinstance(e, sp.Piecewise):
             return self._cases(e)
+        if isinstance(e, sp.RootSum):
+            (s,) = e.fun.variables
+            roots = f"rootsof({self._join([e.poly.as_expr(s), s])})"
+            return f"'lsum({self._join([e.fun.expr, s])},{roots})"
         if isinstance(e, sp.Lambda):
             return f"lambda({self._join(args)})"
         if isinstance(e, sp.AccumBounds) and e.min.is_finite and e.max.is_finite:
