@@ -141,7 +141,7 @@ def total(
 def _is_left_to_sympy(values: Sequence[sp.Expr], elements: Sequence[Element]) -> bool:
     """Whether to leave ``values`` to SymPy: they are short, and the ring would expand them."""
     terms = [term for value in values for term in sp.Add.make_args(value)]
-    if len(terms) > _MOST_TERMS_FOR_SYMPY or any(value.has(sp.Abs, sp.sign) for value in values):
+    if len(terms) > _MOST_TERMS_FOR_SYMPY or any(e.has(sp.Abs, sp.sign, sp.Sum) for e in values):
         return False
     return sum(map(len, elements)) > len(terms) or any(
         g.operands for e in elements for g in e.generators

@@ -154,9 +154,10 @@ class Problem:
         return work
 
     def warn_of_domain(self, conditions: Sequence[sp.Rel] = ()) -> None:
-        """A bare result may assume generic parameters, but must not hide a restricted unknown."""
+        """A bare result may assume generic parameters or jump, but not restrict an unknown."""
         for c in dict.fromkeys([*self.conditions, *conditions]):
-            if c in self.conditions or c.has(*self.jet.variables, sp.Dummy):
+            jump = isinstance(c, sp.Ne) and not c.has(sp.Dummy)
+            if c in self.conditions or (c.has(*self.jet.variables, sp.Dummy) and not jump):
                 message = f"the answer holds only where {render(c, self.jet)}"
                 warnings.warn(message, BridgeWarning, stacklevel=2)
 

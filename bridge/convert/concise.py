@@ -23,6 +23,7 @@ from bridge.jet.polynomial import ring_of
 
 # The search looks at this many subexpressions, to this depth: some tenths of a second at most.
 _STEPS, _DEPTH = 250, 12
+_STEPS_IF_SPARSE = 25
 # A longer sum of waves is as plain as a polynomial, and is treated as one.
 _LONGEST_WAVE_SUM_SEARCHED = 10
 # In a longer sum only the most promising split is followed; a still longer one is left as it is.
@@ -64,7 +65,9 @@ def concise(f: Element, *, drop_constant: bool = False, steps: int = _STEPS) -> 
         or (len(f) > _LONGEST_WAVE_SUM_SEARCHED and all(map(_is_wave, f.generators))),
     ):
         return Written(ring.write(f), _SIZE_OF_A_TERM * len(f))
-    search = _Search(steps)
+    # A long sum of unrelated terms has nothing to gain but its common denominators.
+    sparse = len(f) > _SHORT_DENSE_SUM and not _looks_expanded(f)
+    search = _Search(min(steps, _STEPS_IF_SPARSE) if sparse else steps)
     plain, best = search.expanded(f), search.best(f, drop_constant=drop_constant)
     if drop_constant:
         best = best.without_constant()
@@ -88,11 +91,13 @@ def _worth_a_search(f: Element, *, polynomial: bool) -> bool:
         or len(f.generators) <= len(f) <= _SHORT_DENSE_SUM
     ):
         return True
-    if len(f) > _LONGEST_FACTORED:
-        return False
-    if f.poly.term_content().total_degree() > 1:
-        return True
-    # Expanded products and powers repeat the steps between their terms; other sums seldom do.
+    return len(f) <= _LONGEST_FACTORED and (
+        f.poly.term_content().total_degree() > 1 or _looks_expanded(f)
+    )
+
+
+def _looks_expanded(f: Element) -> bool:
+    """Expanded products and powers repeat the steps between their terms; other sums seldom do."""
     codes = [sum(k << 20 * i for i, k in monomial) for monomial in f.terms()]
     steps = [a - b for a, b in pairwise(codes)]
     if len(f) > _LONGEST_COMPARED_IN_PAIRS:
@@ -169,6 +174,9 @@ class _Search:
             rest = [(ring.product(simple), 1), *((part, k) for part, k in sums if k > 1)]
             if single != 1 or len(rest) > 1:
                 forms.append(Form([self._term(f, number * scale, monomial, rest)]))
+        if len(sums) > 1 and len({k for _, k in sums}) == 1 and sums[0][1] > 1:
+            whole = [(ring.product(part for part, _ in sums), sums[0][1])]
+            forms.append(Form([self._term(f, number * scale, monomial, whole)]))
         return min(forms, key=lambda form: form.size)
 
     def _term(
@@ -295,7 +303,10 @@ def _completed_powers(f: Element, terms: Terms) -> Iterator[Sequence[Element]]:
     for g in f.generators[:_SLOPES]:
         slope = Element(ring, f.poly.derivative(ring.position(g)))
         if len(slope) > 1 and not isinstance(g, Inverse):
-            for d, k in fractions.factors(slope)[1]:
+            parts = [(d, k) for d, k in fractions.factors(slope)[1] if len(d) > 1]
+            # u^5 + 1 is a better base than either of its factors.
+            alike = [[d for d, j in parts if j == k] for k in {k for _, k in parts if k > 1}]
+            for d, k in parts + [(ring.product(row), 2) for row in alike if len(row) > 1]:
                 if len(d) > 1 and g in d.generators and (k > 1 or f.degree(g) > 1):
                     rest = fractions.divided(f, d, [g])[1]
                     if rest and len(rest) < len(f) - 1 and len(f - rest) <= len(f) + 1:

@@ -159,7 +159,11 @@ def _over_one_denominator(
     primitives += [ring.apply(sp.log, q.denominator) for q in own_poles]
     primitives += exponential_integrals(P, z, own_poles)
     primitives += logarithms_of_roots(kernels, z) if with_roots else []
-    free = [g for g in kernels if not isinstance(g, Inverse) and (g in P.below or g.element not in primitives)]
+    free = [
+        g
+        for g in kernels
+        if not isinstance(g, Inverse) and (g in P.below or g.element not in primitives)
+    ]
     wanted = [P, rule(lowered), *(lowered * rule.of(g) for g in free)]
     target, own, *rest = over_common_denominator(wanted + [constant * rule(e) for e in primitives])[
         0

@@ -11,7 +11,9 @@ from bridge.algebra.fractions import (
     cancel,
     factors,
     fraction,
+    fraction_key,
     inverse,
+    inverses,
     lowest_terms,
     numeric_content,
     square_root,
@@ -20,6 +22,7 @@ from bridge.algebra.kernels import trigonometry
 from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.powers import Power, power
 from bridge.algebra.ring import Element, Generator
+from bridge.convert.concise import concise
 from bridge.errors import LimitError, UnsupportedError
 from bridge.integration.quality import Judge, Quality
 from bridge.jet.polynomial import ring_of
@@ -29,6 +32,8 @@ _FUNCTIONS = (sp.log, sp.atan, sp.atanh)
 _MOST_TERMS = 10
 # A logarithm's sign is changed only to make it real at this share of the points more.
 _WORTH_A_SIGN = 0.25
+# The steps of the search for a short form of an argument.
+_STEPS = 2
 
 Terms = dict[Generator, Element]
 
@@ -40,12 +45,12 @@ def polished(G: Element, z: Generator, judge: Judge, given: Collection[Generator
     if not 0 < len(terms) <= _MOST_TERMS:
         return G
     best = ring.sum(c * g.element for g, c in terms.items())
-    rest, quality = G - best, judge.quality(G, best)
+    rest, quality = G - best, judge.quality(G)
     while True:
         options: list[tuple[Quality, int, Element]] = []
         try:
             for form in dict.fromkeys(_exchanges(best, _exchangeable(best, z, given), z, judge)):
-                options.append((judge.quality(rest + form, form), len(options), form))
+                options.append((judge.quality(rest + form), len(options), form))
         except (ZeroDivisionError, LimitError, UnsupportedError):
             pass
         if not options or min(options)[0] >= quality:
@@ -72,7 +77,7 @@ def _exchanges(G: Element, terms: Terms, z: Generator, judge: Judge) -> Iterator
         if z not in a.below:
             return ring.zero
         a /= numeric_content(a)
-        plain, turned = ring.apply(sp.log, a), ring.apply(sp.log, -a)
+        plain, turned = _applied(sp.log, a), _applied(sp.log, -a)
         return (
             turned if judge.real_share(turned) > judge.real_share(plain) + _WORTH_A_SIGN else plain
         )
@@ -91,11 +96,12 @@ def _exchanges(G: Element, terms: Terms, z: Generator, judge: Judge) -> Iterator
         a = g.operands[0]
         if g in logs:
             forms = [log(a), apart(a), *_inverse_hyperbolic(a, z)]
+            forms += _quotients(a, ring.one) if any(z in q.below for q in inverses(a)) else []
         elif isinstance(g.expr, sp.atan):
-            forms = [-ring.apply(sp.atan, _lowest(inverse(a)))]
+            forms = [-_applied(sp.atan, _lowest(inverse(a)))]
         else:
             forms = [
-                ring.apply(sp.atanh, _lowest(inverse(a))),
+                _applied(sp.atanh, _lowest(inverse(a))),
                 apart((a + 1) * inverse(-a + 1)) / 2,
             ]
         yield from (G + c * (form - g.element) for form in forms)
@@ -110,8 +116,8 @@ def _exchanges(G: Element, terms: Terms, z: Generator, judge: Judge) -> Iterator
 
 def _quotients(a: Element, b: Element) -> Iterator[Element]:
     """``log(a/b)`` as an inverse hyperbolic tangent, in two ways."""
-    ring, ratio = a.ring, _lowest(_simplified(a - b) * inverse(_simplified(a + b)))
-    yield from (ring.apply(sp.atanh, e) * 2 for e in (ratio, _lowest(inverse(ratio))))
+    ratio = _lowest(_simplified(a - b) * inverse(_simplified(a + b)))
+    yield from (_applied(sp.atanh, e) * 2 for e in (ratio, _lowest(inverse(ratio))))
 
 
 def _inverse_hyperbolic(a: Element, z: Generator) -> Iterator[Element]:
@@ -124,7 +130,15 @@ def _inverse_hyperbolic(a: Element, z: Generator) -> Iterator[Element]:
             positive = (a - b).poly.leading_coefficient() > 0
             if gap.constant is not None and gap.constant > 0:
                 scale = square_root(gap) or power(gap, ring.one / 2)
-                yield ring.apply(sp.asinh, b * inverse(scale)) * (1 if positive else -1)
+                yield _applied(sp.asinh, b * inverse(scale)) * (1 if positive else -1)
+
+
+def _applied(function: type[sp.Function], a: Element) -> Element:
+    """As ``ring.apply``, with a shorter search for the form of ``a``: most are thrown away."""
+    key: tuple[object, ...] = (function, fraction_key(a))
+    if known := a.ring.find(key):
+        return known.element
+    return a.ring.read(function(concise(a, steps=_STEPS).expr))
 
 
 def _lowest(f: Element) -> Element:

@@ -19,7 +19,6 @@ from bridge.algebra.kernels.functions import Number
 from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero import bounds
 from bridge.algebra.zero.points import Point, Undefined
-from bridge.convert.concise import concise
 
 _DIGITS = 20
 # A little more than a period on each side of 0, and closer together near it. None is special.
@@ -30,8 +29,6 @@ _JUMPING = (sp.atan, sp.acot, sp.atan2, sp.atanh, sp.log)
 _SMOOTH = 0.2
 # What is real nowhere counts as this much longer than what is real everywhere.
 _UNREAL = 0.4
-# The search for a short form of one candidate. The winner gets a longer one in the end.
-_STEPS = 25
 
 
 class Quality(NamedTuple):
@@ -39,7 +36,7 @@ class Quality(NamedTuple):
 
     imaginary: bool
     never_real: bool
-    jumps: bool
+    jumps: int
     cost: float
 
     @property
@@ -94,7 +91,10 @@ class _Line:
         for i, ((a, _, left), (b, _, right)) in enumerate(zip(self._points, self._points[1:])):
             middle = _value(self._at((a + b) / 2), self._P)
             if _PLACES.index(b) == _PLACES.index(a) + 1 and _is_real(middle):
-                simpson, size = (left + 4 * (middle or 0) + right) / 6, abs(left) + abs(right) + usual
+                simpson, size = (
+                    (left + 4 * (middle or 0) + right) / 6,
+                    abs(left) + abs(right) + usual,
+                )
                 if abs(simpson - (left + right) / 2) < _SMOOTH * size / 2:
                     found.append((i, simpson * float(b - a), 2 * _SMOOTH * size * float(b - a)))
         return found
@@ -119,6 +119,8 @@ class Judge:
     def __init__(self, P: Element, z: Generator) -> None:
         others = any(not g.operands and g is not z for g in P.below)
         self._lines = [_Line(P, z, reversed=way) for way in (False, True)[: 1 + others]]
+        self._z = z
+        self._sizes: dict[Generator, int] = {}
         self._has_i = any(map(bounds.is_imaginary_unit, P.below))
 
     def real_share(self, G: Element) -> float:
@@ -126,9 +128,19 @@ class Judge:
         real = [is_real for line in self._lines for is_real in line.real(G)]
         return sum(real) / len(real) if real else 1
 
-    def quality(self, G: Element, part: Element | None = None) -> Quality:
-        """Where the candidates differ only in one ``part``, only its size is counted."""
-        share, jumps = self.real_share(G), any(line.jumps(G) for line in self._lines)
+    def quality(self, G: Element) -> Quality:
+        share, jumps = self.real_share(G), sum(line.jumps(G) for line in self._lines)
         imaginary = not self._has_i and any(map(bounds.is_imaginary_unit, G.below))
-        size = concise(G if part is None else part, steps=_STEPS).size
-        return Quality(imaginary, share == 0, jumps, (size + 1) * (1 + _UNREAL * (1 - share)))
+        return Quality(imaginary, share == 0, jumps, self._size(G) * (1 + _UNREAL * (1 - share)))
+
+    def _size(self, G: Element) -> int:
+        """About the ``count_ops`` of ``G`` with its terms collected: a search would be too slow."""
+        size = 0
+        for monomial, c in G.grouped(lambda g: self._z in g.below).items():
+            size += 1 if c.constant in (1, -1) else 2 if c.constant is not None else 3 + len(c)
+            for index, k in monomial:
+                if (g := G.ring.generators[index]) not in self._sizes:
+                    self._sizes[g] = sp.count_ops(g.expr) if g.operands else 0
+                size += self._sizes[g] + (k > 1)
+            size += max(len(monomial) - 1, 0)
+        return size

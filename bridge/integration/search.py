@@ -36,6 +36,10 @@ T = TypeVar("T")
 _LONGEST = 300
 # Changes of variable, one inside another.
 _DEPTH = 3
+# The proposals of one route that are polished, and the routes compared if none is flawless.
+_POLISHED = _ROUTES_COMPARED = 2
+# A longer reply with the imaginary unit takes seconds to check, and has a shorter form.
+_LONGEST_COMPLEX_REPLY = 250
 # Seconds for one search, and for one step of it. What takes longer seldom ends at all.
 _SEARCH_SECONDS, _STEP_SECONDS = 3.5, 1.5
 # Once failed searches have taken this long, each further one gets only the least time.
@@ -88,24 +92,28 @@ class _Search:
             h = work.as_written(P, z)
         except UnsupportedError:
             return None
-        judge, seen = Judge(P, z), set()
+        judge, seen, answered = Judge(P, z), set(), 0
         found: list[tuple[Quality, int, Entry]] = []
-        for route in self._routes(h):
+        for route in self._routes(h, lambda: bool(found)):
+            good = []
             for entry in route if self._seconds > 0 else ():
                 if entry.value in seen or _has_new_kinks(entry) or not differentiates_back(entry):
                     continue
                 seen.add(entry.value)
                 if not any(g.operands and not _is_plain(g) for g in entry.value.below - P.below):
                     return entry
+                good.append(entry)
+            for entry in sorted(good, key=lambda e: judge.quality(e.value))[:_POLISHED]:
                 entry = entry if self._depth else polish(work, entry, judge)
                 found.append((judge.quality(entry.value), len(found), entry))
-            if found and (
-                min(found)[0].is_flawless or (self._depth and not min(found)[0].imaginary)
-            ):
+            answered += bool(good)
+            best = min(found)[0] if found else None
+            enough = self._depth or answered == _ROUTES_COMPARED
+            if best and (best.is_flawless or (enough and not best.imaginary)):
                 break
         return min(found)[2] if found else None
 
-    def _routes(self, h: sp.Expr) -> Iterator[Iterable[Entry]]:
+    def _routes(self, h: sp.Expr, is_answered: Callable[[], bool]) -> Iterator[Iterable[Entry]]:
         engine, x = self._work.engine, self._x
         forms = list(dict.fromkeys([h, self._work.for_engine(self._P, self._z)]))
         first, *others = engine.methods
@@ -113,6 +121,8 @@ class _Search:
             yield self._of_a_rational_function(h)
         else:
             yield self._changed(circular.changes, h)
+            if is_answered():  # An engine's answer would jump where the tangent has a pole.
+                return
             yield self._changed(changes.to_a_root, h)
             yield self._of_a_conic(h)
             yield self._asked(engine, first, forms)
@@ -141,7 +151,9 @@ class _Search:
         for form in forms:
             if (seconds := self._seconds) > 0:
                 (reply,) = engine.integrate([form], self._x, method, seconds)
-                yield from self._entries([reply.value], engine.name, reply)
+                value = reply.value
+                if value is not None and not (value.has(sp.I) and _is_long(value)):
+                    yield from self._entries([value], engine.name, reply)
 
     def _inner(self, f: sp.Expr | Element, z: Generator) -> list[Entry] | None:
         """The integral of a part of the problem, or of the problem in another variable."""
@@ -196,9 +208,10 @@ class _Search:
         if (parts := self._inner(A, self._z)) is None:
             return
         rest = total(parts) if parts else work.ring.zero
-        entries = list(self._joined([self._sympy(lambda: conics.reduced(B, q, x))], parts))
-        if not entries or sp.degree(sp.denom(B), x) > 1:
-            entries += self._changed(lambda *_: conics.changes(B, q, x, self._t), h)
+        entries = list(self._changed(lambda *_: conics.changes(B, q, x, self._t), h))
+        entries = entries or list(
+            self._joined([self._sympy(lambda: conics.reduced(B, q, x))], parts)
+        )
         yield from (replace(entry, value=entry.value + rest) for entry in entries)
 
     def _in_partial_fractions(self) -> Iterator[Entry]:
@@ -217,6 +230,10 @@ class _Search:
                 return
             parts += entries
         yield from self._joined([work.in_symbols(total(parts))], parts)
+
+
+def _is_long(e: sp.Expr) -> bool:
+    return sp.count_ops(e) > _LONGEST_COMPLEX_REPLY
 
 
 def _is_rational(g: Generator) -> bool:

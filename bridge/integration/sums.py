@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
+from sympy.concrete.gosper import gosper_term
 from sympy.simplify.fu import TR8
 
 from bridge.algebra.fractions import Inverse, apart, cancel, factors, inverse, lowest_terms
@@ -18,6 +19,7 @@ from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero.points import Point, Undefined
 from bridge.algebra.zero.sampling import DIGITS
 from bridge.algebra.zero.vanishing import is_zero_at
+from bridge.engines.sympy_engine import patiently
 from bridge.errors import LimitError
 from bridge.integration.blocks import unrelated_terms
 from bridge.integration.workspace import Entry, Workspace
@@ -27,12 +29,14 @@ from bridge.jet.polynomial import ring_of
 _LONGEST_SHIFT, _MOST_TERMS = 12, 200
 # A sum's first term is looked for among this many whole numbers.
 _STARTS_TRIED = 100
+_HYPERGEOMETRIC = (sp.RisingFactorial, sp.FallingFactorial, sp.factorial, sp.gamma, sp.binomial)
+_GOSPER_SECONDS = 2.0
 
 
 def antidifference(work: Workspace, f: Element, n: Generator) -> Element:
     """``F`` with ``ΔF = f``. What has no closed form is left as a ``Sum``."""
     ring = work.ring
-    F, f = _telescoped(apart(cancel(_separated(work, f, n)), n), n)
+    F, f = _telescoped(apart(cancel(_separated(work, _rationalized(f), n)), n), n)
     f = cancel(f)
     # Terms of different growth are summable only one kind at a time.
     kinds = f.grouped(lambda g: n in g.below and isinstance(g.reciprocal or g, Power))
@@ -51,6 +55,17 @@ def antidifference(work: Workspace, f: Element, n: Generator) -> Element:
         value = unevaluated.summation(body, ring.number(_first_term(left, n)), n.element - 1)
         F += work.record([Entry(left, n, value, "unevaluated", is_sum=True)])
     return F
+
+
+def _rationalized(f: Element) -> Element:
+    """``f`` with denominators such as ``sqrt(n) + sqrt(n - 1)`` moved above the line."""
+    for q in (g for g in f.generators if isinstance(g, Inverse) and not g.reciprocal):
+        d = q.denominator
+        root = next((g for g in d.generators if g.order == 2), None)
+        other = replaced(d, {root: -root.element}) if root else None
+        if other and not any(g.order for g in (d * other).generators) and not f.ring.is_zero(other):
+            f = replaced(f, {q: other * inverse(d * other)})
+    return f
 
 
 def _separated(work: Workspace, f: Element, n: Generator) -> Element:
@@ -141,6 +156,18 @@ def _sums(work: Workspace, f: Element, n: Generator) -> Iterator[Entry]:
         yield Entry(f, n, binomial, "ansatz", is_sum=True)
     for entry in work.sum(f, n):  # In partial fractions, a constant stands apart.
         yield replace(entry, value=apart(entry.value, n))
+    if (multiple := _by_gosper(work, f, n)) is not None:
+        yield Entry(f, n, multiple, "sympy", is_sum=True)
+
+
+def _by_gosper(work: Workspace, f: Element, n: Generator) -> Element | None:
+    """A rational multiple of ``f``, for the factorials that Maxima's ``nusum`` does not know."""
+    if not any(function_of(g) in _HYPERGEOMETRIC for g in f.below):
+        return None
+    term = work.in_symbols(f)
+    ratio = patiently(lambda: gosper_term(sp.together(term), work.symbol(n)), _GOSPER_SECONDS)
+    factor = None if ratio is None else work.from_engine(ratio)
+    return factor and f * factor
 
 
 def _sum_of_binomial(f: Element, n: Generator) -> Element | None:

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse
-from bridge.algebra.kernels.applied import Applied
+from bridge.algebra.fractions import Inverse, lowest_terms
+from bridge.algebra.kernels.applied import Applied, function_of
+from bridge.algebra.kernels.trigonometry import is_circular
 from bridge.algebra.kernels.unevaluated import Integral
-from bridge.algebra.ring import Atom, Element
+from bridge.algebra.ring import Atom, Element, Generator
 from bridge.algebra.zero.vanishing import vanishes
 from bridge.convert.absolute import positive_arguments
 from bridge.convert.binders import convergence
@@ -34,6 +35,7 @@ def check(work: Workspace, components: Sequence[sp.Expr], f: Element) -> Proof |
             work.conditions += [sp.Gt(g.expr.args[0], 0, evaluate=False) for g in logs]
     if proof:
         work.conditions += _denominators(answer, f) + _convergence(answer, f) + _assumed(work)
+        work.conditions += [] if ring.jet.discrete else _jumps(answer, f)
         work.conditions += positive_arguments(g for F in answer for g in F.below)
     return proof
 
@@ -54,6 +56,39 @@ def _denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
             number, rest = left.as_coeff_Mul()
             conditions.append(sp.Ne(rest, right / number))
     return conditions
+
+
+def _jumps(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
+    """What vanishes where the answer may jump though ``f`` is smooth.
+
+    Those are the poles inside an arctangent, and the zeros of a root such as ``sqrt(1 + sin u)``.
+    """
+    ring, places = ring_of(f), []
+    own = {q.denominator for q in f.generators if isinstance(q, Inverse)}
+    radicands = {g.reduces_to * sign for g in f.generators if g.order == 2 for sign in (1, -1)}
+    for g in sorted({g for F in answer for g in F.generators} - f.below, key=lambda g: g.index):
+        if function_of(g) is sp.atan and ring.varies(g):
+            a = g.operands[0]
+            places += [q.denominator for q in lowest_terms(a)[1]]
+            tangents = (h for h in a.generators if function_of(h) is sp.tan)
+            places += [ring.apply(sp.cos, h.operands[0]) for h in tangents if not _is_bounded(a, h)]
+        elif isinstance(g, Inverse) and g.denominator in radicands:
+            places += [g.denominator] if any(map(is_circular, g.below)) else []
+    return [
+        sp.Ne(ring.write_concisely(d), 0, evaluate=False)
+        for d in dict.fromkeys(places)
+        if ring.varies_in(d) and d not in own and not ring.is_nonzero(d) and not _is_a_root(d)
+    ]
+
+
+def _is_bounded(a: Element, g: Generator) -> bool:
+    numerator, denominator = lowest_terms(a)
+    return numerator.degree(g) < sum(q.denominator.degree(g) * k for q, k in denominator.items())
+
+
+def _is_a_root(d: Element) -> bool:
+    """Where a root vanishes, ``f`` stops being real or smooth."""
+    return len(d) == 1 and all(g.order for g in d.generators)
 
 
 def _convergence(answer: Sequence[Element], f: Element) -> list[sp.Rel]:

@@ -12,6 +12,7 @@ from bridge.algebra.kernels.unevaluated import with_other_limits
 from bridge.algebra.ring import Element
 from bridge.convert.absolute import with_signs
 from bridge.convert.concise import concise
+from bridge.convert.nested import nested_forms
 from bridge.errors import LimitError
 from bridge.integration.workspace import Workspace
 
@@ -38,11 +39,10 @@ def tidy(
         except (LimitError, ZeroDivisionError):
             forms = [F]
     shortest = min(map(len, forms))
-    written = [
-        concise(with_signs(f), drop_constant=drop_constant)
-        for f in dict.fromkeys(forms)
-        if len(f) <= _HOPELESS_RATIO * (shortest + 1)
-    ]
+    forms = [f for f in dict.fromkeys(forms) if len(f) <= _HOPELESS_RATIO * (shortest + 1)]
+    written = [form for f in forms[:2] for form in nested_forms(f)]
+    if not any(form.size < shortest for form in written):  # No other form could win.
+        written += (concise(with_signs(f), drop_constant=drop_constant) for f in forms)
     return min(written, key=lambda w: w.size).expr
 
 
@@ -51,12 +51,14 @@ def _identities(work: Workspace, F: Element) -> Iterator[Element]:
     ring = work.ring
     yield (F := cancel(F))
     yield from map(cancel, with_other_limits(F))
+    if len(F) <= _LONGEST_EXPANDED:
+        yield from trigonometry.with_tangents(F)
     if len(F) > _LONGEST_EXPANDED or not trigonometry.has_relations(F):
         return
     short = trigonometry.shortened(F)
     normal = trigonometry.pythagoras(trigonometry.expanded([F])[0])
     other = cancel(trigonometry.shortened(cancel(normal)))
-    yield from (short, other)
+    yield from (short, other, *trigonometry.with_tangents(other))
     best = min(short, other, key=len)
     if 1 < len(best) <= _LONGEST_FOR_ENGINE:
         for form in work.simplify(best, trigonometry.is_trigonometric):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import sympy as sp
 from flint import fmpq
@@ -121,3 +121,30 @@ def shortened(f: Element) -> Element:
         forms = [divided(f, relation, [g])[1] for g in (sine, cosine) if f.degree(g) > 1]
         f = min([f, *(f.ring.reduced(form.poly) for form in forms)], key=len)
     return f
+
+
+def with_tangents(f: Element) -> Iterator[Element]:
+    """``f`` in the tangent and the cotangent, where it divides by a sine or a cosine."""
+    ring = f.ring
+    divisors = [q.reciprocal for q in inverses(f) if q.reciprocal]
+    for sine, cosine, _ in pairs(divisors):
+        circular, angle = is_circular(sine), sine.operands[0]
+        tangent = ring.apply(sp.tan if circular else sp.tanh, angle)
+        cotangent = ring.apply(sp.cot if circular else sp.coth, angle)
+        # 1/cos^2 is 1 + tan^2, and what is left of an odd power stays.
+        secant_squared = tangent**2 * (1 if circular else -1) + 1
+        terms = []
+        own = {sine, cosine, sine.reciprocal, cosine.reciprocal}
+        for monomial, c in f.grouped(own.__contains__).items():
+            powers = dict(monomial)
+            s, k = (
+                powers.get(g.index, 0) - (powers.get(g.reciprocal.index, 0) if g.reciprocal else 0)
+                for g in (sine, cosine)
+            )
+            if (s + k) % 2 or s + k > 0:
+                terms.append(c * ring.monomial(monomial))
+                continue
+            for power_of_tangent, part in (secant_squared ** (-(s + k) // 2)).terms().items():
+                times = s + sum(j for _, j in power_of_tangent)
+                terms.append(c * (tangent**times if times >= 0 else cotangent**-times) * part)
+        yield ring.sum(terms)

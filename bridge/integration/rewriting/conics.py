@@ -28,9 +28,10 @@ def over_the_root(h: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr, sp.Expr] 
 
 
 def changes(B: sp.Expr, q: sp.Expr, x: sp.Symbol, t: sp.Symbol) -> Iterator[Change]:
-    """``t = x/sqrt(q)``, if both ``B`` and ``q`` are even."""
+    """``t = x/sqrt(q)``, if both ``B`` and ``q`` are even, and ``B`` has poles apart from 0."""
     a, b, c = sp.Poly(q, x).all_coeffs()
-    if b == 0 and sp.cancel(B - B.xreplace({x: -x})) == 0:
+    poles = not sp.Poly(sp.denom(B), x).is_monomial
+    if b == 0 and poles and sp.cancel(B - B.xreplace({x: -x})) == 0:
         g = sp.cancel(B).xreplace({x: sp.sqrt(c * t**2 / (1 - a * t**2))}) / (1 - a * t**2)
         yield simple(sp.factor(g), t, x / sp.sqrt(q))
 
