@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -98,6 +99,33 @@ def scaling(sizes: Sequence[int], results: Results) -> Rows:
                 cells = [f"{cell} (×{a / b:.1f})" for cell, a, b in zip(cells, now, before)]
             before = now
             yield kind, f"{size:,}", *cells
+
+
+def denominators(sizes: Sequence[int] = (40, 400, 4000)) -> Rows:
+    """Growth where the terms of ``F`` stand over a sum or a root."""
+    U, V = u(x), v(x)
+    coordinates = [f.diff(x, k) for f in (U, V) for k in range(8)]
+    points = [{z: sp.Rational(i + k, 7) for i, z in enumerate(coordinates)} for k in (1, 2)]
+    yield "denominator", *(f"{size:,} terms" for size in sizes)
+    for text in ("1 + u^2", "u + v", "sqrt(1 + u_x^2)"):
+        below, cells = bridge.parse(text, x), []
+        for size in sizes:
+            times = []
+            for seed in range(3 if size < 1000 else 1):
+                chance = random.Random(f"{text}/{size}/{seed}")
+                products = (
+                    sp.Mul(
+                        chance.randint(1, 9), *chance.choices(coordinates, k=chance.randint(1, 5))
+                    )
+                    for _ in range(size)
+                )
+                F = sp.Add(*(top / below ** chance.choice((1, 1, 3)) for top in products))
+                answer, seconds = timed(partial(bridge.antiderivative, bridge.total(F, x), x))
+                first, second = ((answer - F).xreplace(point).evalf(40) for point in points)
+                require(abs(first - second) < 1e-20, f"{size} terms over {text}")
+                times.append(seconds)
+            cells.append(duration(median(times)))
+        yield f"`{text}`", *cells
 
 
 def small_cases() -> Rows:

@@ -322,13 +322,14 @@ class Ring(ABC):
 class Element:
     """An immutable polynomial. ``bool`` is false only for the zero polynomial."""
 
-    __slots__ = ("_generators", "_key", "_poly", "_size", "ring")
+    __slots__ = ("_generators", "_key", "_poly", "_size", "_terms", "ring")
 
     def __init__(self, ring: Ring, poly: fmpq_mpoly) -> None:
         self.ring = ring
         self._poly, self._size = poly, ring.size
         self._generators: tuple[Generator, ...] | None = None
         self._key = ""
+        self._terms: tuple[tuple[Monomial, fmpq], ...] | None = None
 
     @property
     def poly(self) -> fmpq_mpoly:
@@ -374,6 +375,13 @@ class Element:
     @property
     def constant_term(self) -> fmpq:
         return self.terms().get((), fmpq(0))
+
+    @property
+    def kept_terms(self) -> Sequence[tuple[Monomial, fmpq]]:
+        """The items of `terms`, for a caller that goes through them again and again."""
+        if self._terms is None:
+            self._terms = tuple(self.terms().items())
+        return self._terms
 
     def terms(self) -> Terms:
         # FLINT's text lists only the generators that occur in a term. Its exponent vectors list

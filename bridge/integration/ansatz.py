@@ -17,11 +17,13 @@ import sympy as sp
 
 from bridge.algebra.fractions import (
     Inverse,
+    factors,
     fraction,
     inverse,
     inverses,
     lowest_terms,
     over_common_denominator,
+    together,
 )
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.kernels.applied import Applied
@@ -30,7 +32,7 @@ from bridge.algebra.kernels.unevaluated import Unevaluated
 from bridge.algebra.linear import Echelon, Vector
 from bridge.algebra.ring import Element, Generator, Monomial
 from bridge.errors import LimitError
-from bridge.integration.related import exponential_integrals, logarithms_of_roots, related_kernels
+from bridge.integration.related import logarithms_of_roots, related_kernels, special_integrals
 from bridge.jet.polynomial import ring_of
 
 # A search is given up after this many monomials, or steps of elimination: about a second.
@@ -63,18 +65,22 @@ def antiderivative(
         found = _over_one_denominator(P, z, kernels, with_roots=False) if found is None else found
         if found is None and len(P) <= _LONGEST_WITH_ROOTS and any(g.order for g in kernels):
             found = _over_one_denominator(P, z, kernels, with_roots=True)
-        if found is None and len(P) <= _LONGEST_WITH_ROOTS and (wider := _with_wave_pole(P, z)):
+        if found is None and len(P) <= _LONGEST_WITH_ROOTS and (wider := _poles_of_roots(P, z)):
             found = _over_one_denominator(P, z, kernels, with_roots=False, poles=wider)
         return found
     except LimitError:
         return None
 
 
-def _with_wave_pole(P: Element, z: Generator) -> list[Inverse]:
-    """``∫ sqrt(1 + sin z)`` has the base of its root as a denominator, though the root has not."""
-    bases = (g.reduces_to for g in P.generators if g.order == 2 and z in g.below)
-    waves = (b for b in bases if any(map(trigonometry.is_circular, b.generators)))
-    return [q for b in waves for q in inverses(inverse(b))]
+def _poles_of_roots(P: Element, z: Generator) -> list[Inverse]:
+    """What has double zeros under a root, as in ``sqrt(1 + sin z)`` and ``sqrt(z^2 + z^4)``.
+
+    It may divide the antiderivative, though it does not divide ``P``.
+    """
+    bases = [g.reduces_to for g in P.generators if g.order == 2 and z in g.below]
+    parts = (pair for b in bases for pair in factors(together(b)[0])[1])
+    double = (d for d, k in parts if k > 1 or any(map(trigonometry.is_circular, d.generators)))
+    return [q for d in double if z in d.below for q in inverses(inverse(d))]
 
 
 def _kernels(P: Element, z: Generator, extra_kernels: Iterable[Generator]) -> list[Generator]:
@@ -157,7 +163,7 @@ def _over_one_denominator(
     primitives = [g.element for g in kernels if g not in P.below and isinstance(g, Applied)]
     primitives = [e for e in primitives if inverses(rule(e))]
     primitives += [ring.apply(sp.log, q.denominator) for q in own_poles]
-    primitives += exponential_integrals(P, z, own_poles)
+    primitives += special_integrals(P, z, own_poles)
     primitives += logarithms_of_roots(kernels, z) if with_roots else []
     free = [
         g

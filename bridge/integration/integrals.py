@@ -13,7 +13,7 @@ from bridge.algebra.zero.pruning import BASE_POINTS
 from bridge.integration.blocks import by_blocks
 from bridge.integration.composition import in_inner_arguments
 from bridge.integration.direct import differentiates_back, directly
-from bridge.integration.search import polish, search
+from bridge.integration.search.routes import polish, search
 from bridge.integration.workspace import Entry, Workspace, total
 from bridge.jet.polynomial import ring_of
 

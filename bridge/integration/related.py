@@ -66,12 +66,18 @@ def logarithms_of_roots(kernels: Iterable[Generator], z: Generator) -> Iterator[
             yield ring.apply(sp.atan, g.element)
 
 
-def exponential_integrals(P: Element, z: Generator, poles: Sequence[Inverse]) -> Iterator[Element]:
-    """``Ei(a)`` where ``P`` holds ``exp(a)/a`` for an ``a`` that is not linear, and ``li``."""
+def special_integrals(P: Element, z: Generator, poles: Sequence[Inverse]) -> Iterator[Element]:
+    """For ``1/log(a)``, ``log(a)/(1 - a)``, and ``exp(a)/a`` with an ``a`` that is not linear."""
     ring = P.ring
     for q in poles:
         if q.reciprocal and function_of(q.reciprocal) is sp.log:
             yield ring.apply(sp.li, q.reciprocal.operands[0])
+    for g in P.generators:
+        if function_of(g) is sp.log and z in g.below:
+            zeros = inverses(inverse(rest := -g.operands[0] + 1))
+            yield from [ring.apply(sp.polylog, ring.number(2), rest)] * bool(
+                set(zeros) & set(poles)
+            )
     groups = P.grouped(lambda g: isinstance(g.reciprocal or g, Power) and z in g.below)
     powers = (item for m in groups for item in merged_powers(ring.generators, m)[0])
     for a in dict.fromkeys(a for g, a in powers if g.base is None):

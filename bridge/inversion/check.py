@@ -8,6 +8,7 @@ import sympy as sp
 
 from bridge.algebra.fractions import Inverse, lowest_terms
 from bridge.algebra.kernels.applied import Applied, function_of
+from bridge.algebra.kernels.powers import Power
 from bridge.algebra.kernels.trigonometry import is_circular
 from bridge.algebra.kernels.unevaluated import Integral
 from bridge.algebra.ring import Atom, Element, Generator
@@ -61,19 +62,21 @@ def _denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
 def _jumps(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
     """What vanishes where the answer may jump though ``f`` is smooth.
 
-    Those are the poles inside an arctangent, and the zeros of a root such as ``sqrt(1 + sin u)``.
+    Those are the poles inside an arctangent, and double zeros under a root.
     """
     ring, places = ring_of(f), []
     own = {q.denominator for q in f.generators if isinstance(q, Inverse)}
-    radicands = {g.reduces_to * sign for g in f.generators if g.order == 2 for sign in (1, -1)}
+    radicands = [g.reduces_to for g in f.generators if g.order == 2 and isinstance(g, Power)]
     for g in sorted({g for F in answer for g in F.generators} - f.below, key=lambda g: g.index):
         if function_of(g) is sp.atan and ring.varies(g):
             a = g.operands[0]
             places += [q.denominator for q in lowest_terms(a)[1]]
             tangents = (h for h in a.generators if function_of(h) is sp.tan)
             places += [ring.apply(sp.cos, h.operands[0]) for h in tangents if not _is_bounded(a, h)]
-        elif isinstance(g, Inverse) and g.denominator in radicands:
-            places += [g.denominator] if any(map(is_circular, g.below)) else []
+        elif isinstance(g, Inverse):
+            d = g.denominator
+            double = d if any(map(is_circular, d.generators)) else d**2
+            places += [d] * any(not b.poly % double.poly for b in radicands)
     return [
         sp.Ne(ring.write_concisely(d), 0, evaluate=False)
         for d in dict.fromkeys(places)

@@ -18,7 +18,7 @@ from bridge.errors import UnsupportedError, VerificationError
 from bridge.integration import integrals
 from bridge.integration.blocks import by_blocks
 from bridge.integration.direct import from_table
-from bridge.integration.search import search
+from bridge.integration.search.routes import search
 from bridge.integration.workspace import Entry, Workspace
 
 

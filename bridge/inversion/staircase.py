@@ -10,6 +10,7 @@ from bridge.algebra.zero.pruning import pruned
 from bridge.integration import integrals
 from bridge.integration.workspace import Entry, Workspace
 from bridge.inversion.ray import along_ray
+from bridge.inversion.scaling import weighted_part
 from bridge.jet.leaves import JetLeaf
 
 Form = dict[JetLeaf, Element]
@@ -22,9 +23,10 @@ def potential(work: Workspace, form: Form) -> Element:
     straight = {z for z in form if z not in in_kernels}
     integrand = ring.sum(z.element * form[z] for z in straight)
     (F,) = along_ray(work, [integrand], straight)
-    return F + staircase(
-        work, {z: P.without(straight) for z, P in form.items() if z not in straight}
-    )
+    form = {z: P.without(straight) for z, P in form.items() if z not in straight}
+    if G := weighted_part(work, form):
+        form = {z: cancel(P - ring.partial(G, z)) for z, P in form.items()}
+    return F + G + staircase(work, form)
 
 
 def staircase(work: Workspace, form: Form) -> Element:

@@ -111,7 +111,7 @@ def test_nothing_is_silently_real(f, F, condition):
     [
         ("integrate(sin(sin(s)), s, 0, x)", {}),
         ("integrate(g(s), s, 0, x)", {}),
-        ("u_x/(u^3 + u + 1)", {}),
+        ("u_x/sqrt(u^3 + u + 1)", {}),
         ((ux - g(x) * u(x) + 1) * sp.exp(-G), {"unknowns": [u]}),
     ],
 )
@@ -125,7 +125,7 @@ def test_an_answer_with_an_integral_is_valid_input(f, options):
     )
 
 
-@pytest.mark.parametrize("f", ["u_x/(u^2-2*u-3)^(5/2)", "u_x/abs(u)", "u_x*sin(sin(u))/cos(u)^2"])
+@pytest.mark.parametrize("f", ["u_x/(u^3-2*u-3)^(5/2)", "u_x/abs(u)", "u_x*sin(sin(u))/cos(u)^2"])
 def test_an_integral_has_no_base_point_beyond_a_pole(f):
     (integral,) = bridge.antiderivative(f, x).atoms(sp.Integral)
     assert integral.limits[0][1:] == (u(x),)

@@ -149,7 +149,7 @@ def test_a_jacobian_has_a_flux_of_two_terms():
     [
         (lambda: bridge.antiderivative(u(x) - u(2 * x), x), "not an unknown"),
         (lambda: bridge.antiderivative(sp.floor(u(x)), x), "floor"),
-        (lambda: bridge.antiderivative(sp.Eq(u(x), 0), x), "an equation"),
+        (lambda: bridge.total(sp.Eq(u(x), 0), x), "an equation"),
         (lambda: bridge.antiderivative(None, x), "NoneType"),
         (lambda: bridge.antiderivative(sp.oo * u(x), x), "infinite"),
         (lambda: bridge.antiderivative(u(x), x**2), "no variable"),

@@ -118,7 +118,7 @@ class Point:
 
     def terms(self, f: Element) -> list[Number]:
         mp, powers, values = self.mp, {}, []
-        for monomial, c in f.terms().items():
+        for monomial, c in f.kept_terms:
             value = mp.mpf(int(c.p)) / int(c.q)
             for factor in monomial:
                 if factor not in powers:

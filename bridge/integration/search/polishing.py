@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Collection, Iterator
 from itertools import combinations
 
@@ -24,7 +25,7 @@ from bridge.algebra.kernels.powers import Power, power
 from bridge.algebra.ring import Element, Generator
 from bridge.convert.concise import concise
 from bridge.errors import LimitError, UnsupportedError
-from bridge.integration.quality import Judge, Quality
+from bridge.integration.search.quality import Judge, Quality
 from bridge.jet.polynomial import ring_of
 
 _FUNCTIONS = (sp.log, sp.atan, sp.atanh)
@@ -34,6 +35,8 @@ _MOST_TERMS = 10
 _WORTH_A_SIGN = 0.25
 # The steps of the search for a short form of an argument.
 _STEPS = 2
+# Past this, each round tries only its first exchange.
+_SECONDS = 1.0
 
 Terms = dict[Generator, Element]
 
@@ -46,11 +49,14 @@ def polished(G: Element, z: Generator, judge: Judge, given: Collection[Generator
         return G
     best = ring.sum(c * g.element for g, c in terms.items())
     rest, quality = G - best, judge.quality(G)
+    end = time.monotonic() + _SECONDS
     while True:
         options: list[tuple[Quality, int, Element]] = []
         try:
             for form in dict.fromkeys(_exchanges(best, _exchangeable(best, z, given), z, judge)):
                 options.append((judge.quality(rest + form), len(options), form))
+                if time.monotonic() > end:
+                    break
         except (ZeroDivisionError, LimitError, UnsupportedError):
             pass
         if not options or min(options)[0] >= quality:

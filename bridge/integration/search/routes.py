@@ -1,4 +1,4 @@
-"""The search for an integral that the quick ways miss: other variables, forms and methods.
+"""The routes to an integral: other variables, other forms, and the engine's other methods.
 
 Each route makes proposals. Those that differentiate back are polished and compared, and the
 search ends with the first route that gives one without a flaw.
@@ -23,9 +23,9 @@ from bridge.engines.sympy_engine import SympyEngine, patiently
 from bridge.errors import LimitError, UnsupportedError
 from bridge.integration.blocks import by_blocks
 from bridge.integration.direct import differentiates_back, directly
-from bridge.integration.polishing import polished
-from bridge.integration.quality import Judge, Quality
 from bridge.integration.rewriting import changes, circular, conics, rational
+from bridge.integration.search.polishing import polished
+from bridge.integration.search.quality import Judge, Quality
 from bridge.integration.workspace import Entry, Workspace, total
 from bridge.jet.jumps import kinks
 from bridge.literals import Doer
@@ -123,6 +123,7 @@ class _Search:
             yield self._changed(circular.changes, h)
             if is_answered():  # An engine's answer would jump where the tangent has a pole.
                 return
+            yield self._in_sines(h)
             yield self._changed(changes.to_a_root, h)
             yield self._of_a_conic(h)
             yield self._asked(engine, first, forms)
@@ -196,9 +197,19 @@ class _Search:
             for radicals in (True, False):
                 G = self._sympy(partial(rational.antiderivative, h, self._x, radicals=radicals))
                 if entries := list(filter(differentiates_back, self._entries([G], "sympy"))):
-                    replies = entries
+                    replies = (
+                        replies if replies and G is not None and G.has(sp.RootSum) else entries
+                    )
                     break
         yield from replies
+
+    def _in_sines(self, h: sp.Expr) -> Iterator[Entry]:
+        """The ansatz finds ``log(cos u)`` only where it sees the cosine below the line."""
+        if (other := circular.in_sines(h)) != h and (P := self._work.from_engine(other)):
+            entries = directly(self._work, P, self._z) or []
+            yield from self._joined(
+                [self._work.in_symbols(total(entries))] if entries else [], entries
+            )
 
     def _of_a_conic(self, h: sp.Expr) -> Iterator[Entry]:
         work, x = self._work, self._x

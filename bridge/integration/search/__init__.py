@@ -1,0 +1,1 @@
+"""The search for an integral that the quick ways miss, and the choice of its form."""
