@@ -66,7 +66,7 @@ def _jumps(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
     """
     ring, places = ring_of(f), []
     own = {q.denominator for q in f.generators if isinstance(q, Inverse)}
-    radicands = [g.reduces_to for g in f.generators if g.order == 2 and isinstance(g, Power)]
+    radicands = [g.reduces_to for e in (f, *answer) for g in e.generators if _is_a_root(g.element)]
     for g in sorted({g for F in answer for g in F.generators} - f.below, key=lambda g: g.index):
         if function_of(g) is sp.atan and ring.varies(g):
             a = g.operands[0]
@@ -91,7 +91,7 @@ def _is_bounded(a: Element, g: Generator) -> bool:
 
 def _is_a_root(d: Element) -> bool:
     """Where a root vanishes, ``f`` stops being real or smooth."""
-    return len(d) == 1 and all(g.order for g in d.generators)
+    return len(d) == 1 and all(g.order and isinstance(g, Power) for g in d.generators)
 
 
 def _convergence(answer: Sequence[Element], f: Element) -> list[sp.Rel]:

@@ -74,7 +74,11 @@ def test_as_a_student_writes_it(h, expected):
 
 @pytest.mark.parametrize(
     ("f", "place"),
-    [("u_x*sqrt(1+sin(u))", "sin(u) != -1"), ("(u*v_x - v*u_x)/(u^2 + v^2)", "!= 0")],
+    [
+        ("u_x*sqrt(1+sin(u))", "sin(u) != -1"),
+        ("u_x*sqrt(u^2 + u^4)", "u != 0"),
+        ("(u*v_x - v*u_x)/(u^2 + v^2)", "!= 0"),
+    ],
 )
 def test_a_jump_that_remains_is_a_condition(f, place):
     steps = bridge.explain(f, x)
