@@ -1,3 +1,4 @@
+import gc
 import io
 import sys
 from typing import NamedTuple
@@ -7,6 +8,9 @@ from hypothesis import HealthCheck, Phase, settings
 
 import bridge
 from bridge.cli.main import main
+
+# With SymPy and all the tests loaded, collecting at the usual rate takes much of the time.
+gc.set_threshold(100_000, 20, 100)
 
 settings.register_profile(
     "seeded",

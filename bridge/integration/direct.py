@@ -6,17 +6,21 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from bridge.algebra.fractions import cancel, fraction, inverse, lowest_terms
+from bridge.algebra.fractions import Inverse, cancel, fraction, inverse, lowest_terms
 from bridge.algebra.kernels import trigonometry
-from bridge.algebra.kernels.applied import Applied
+from bridge.algebra.kernels.applied import Applied, function_of
 from bridge.algebra.kernels.powers import Power
 from bridge.algebra.ring import Element, Generator
+from bridge.algebra.zero.bounds import is_imaginary_unit
 from bridge.errors import BridgeError, LimitError, MaximaError
 from bridge.integration import ansatz
 from bridge.integration.workspace import Entry, Workspace
+from bridge.jet.jumps import kinks
 
 # With more distinct products, or higher powers, the ansatz is faster than the engine's table.
 _TABLE_KERNELS = _TABLE_POWER = 12
+# The engines do not finish on more terms.
+LONGEST_FOR_ENGINE = 300
 
 
 def directly(
@@ -76,6 +80,39 @@ def from_table(work: Workspace, P: Element, z: Generator) -> list[Entry] | None:
             value = trigonometry.expanded([value])[0]
         scaled.append(Entry(entry.integrand, z, value, entry.by, entry.reply, times=coefficient))
     return scaled
+
+
+def by_engine(work: Workspace, P: Element, z: Generator) -> list[Entry] | None:
+    """The engine's real answer to ``P`` as it stands: with no new function, or else the shortest.
+
+    This is for λ-integrals, whose form does not matter, since they are taken at the ends.
+    """
+    good: list[tuple[int, Entry]] = []
+    for number, method in enumerate(work.engine.methods if len(P) <= LONGEST_FOR_ENGINE else ()):
+        (entry,) = work.integrate([P], z, method)
+        if entry and not (has_new_kinks(entry) or _has_new_i(entry)) and differentiates_back(entry):
+            new = [g for g in entry.value.below - P.below if not is_plain(g)]
+            if not new:
+                return [entry]
+            good.append((sum(1 + sum(map(len, g.operands)) for g in new), entry))
+        if good and number:
+            break
+    return [min(good, key=lambda item: item[0])[1]] if good else None
+
+
+def is_plain(g: Generator) -> bool:
+    """Whether a new generator is sure to leave an answer real and continuous."""
+    return not g.operands or isinstance(g, Inverse) or trigonometry.is_trigonometric(g)
+
+
+def has_new_kinks(entry: Entry) -> bool:
+    new = entry.value.below - entry.integrand.below
+    return any(function_of(g) is sp.Abs or kinks(g.element) for g in new)
+
+
+def _has_new_i(entry: Entry) -> bool:
+    before, after = (any(map(is_imaginary_unit, e.below)) for e in (entry.integrand, entry.value))
+    return after and not before
 
 
 def differentiates_back(entry: Entry) -> bool:

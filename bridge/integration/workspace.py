@@ -64,13 +64,15 @@ class Workspace:
         self.log += entries
         return total(entries) if entries else self.ring.zero
 
-    def integrate(self, integrands: Sequence[Element], z: Generator) -> list[Entry | None]:
-        """The engine's plain antiderivatives, not yet checked, from one round trip."""
+    def integrate(
+        self, integrands: Sequence[Element], z: Generator, method: str = "plain"
+    ) -> list[Entry | None]:
+        """The engine's antiderivatives, not yet checked, from one round trip."""
         try:
             sent = [self.for_engine(f, z) for f in integrands]
         except UnsupportedError:
             return [None] * len(integrands)
-        replies = self.engine.integrate(sent, self.symbol(z), "plain")
+        replies = self.engine.integrate(sent, self.symbol(z), method)
         return [self._entry(f, z, reply) for f, reply in zip(integrands, replies)]
 
     def for_engine(self, f: Element, z: Generator) -> sp.Expr:

@@ -17,8 +17,7 @@ from bridge.engines.protocol import attempt
 from bridge.errors import UnsupportedError, VerificationError
 from bridge.integration import integrals
 from bridge.integration.blocks import by_blocks
-from bridge.integration.direct import from_table
-from bridge.integration.search.routes import search
+from bridge.integration.direct import by_engine, from_table
 from bridge.integration.workspace import Entry, Workspace
 
 
@@ -88,11 +87,11 @@ def _definite(work: Workspace, f: Element) -> Element:
     """
     ring, lam = work.ring, work.ring.scale
 
-    def by_engine(block: Element) -> list[Entry] | None:
-        return from_table(work, block, lam) or search(work, block, lam)
+    def ask(block: Element) -> list[Entry] | None:
+        return from_table(work, block, lam) or by_engine(work, block, lam)
 
     slow = work.engine.is_slow
-    found, left = ([], f) if slow else by_blocks(f, lam, by_engine)
+    found, left = ([], f) if slow else by_blocks(f, lam, ask)
     more, left = integrals.partial_closed_form(work, left, lam, f.below, ask_engine=slow)
     G = work.record(found + more)
     result = substituted(G, {lam: ring.one}) - _at_zero(work, G)

@@ -21,9 +21,9 @@ from bridge.literals import EngineName
 _INTEGRATORS = {
     "plain": ("integrate({f},{z})", False),
     "positive": ("integrate({f},{z})", True),
+    "risch": ("risch({f},{z})", False),
     "other signs": ("block([bridge_negative:true],integrate({f},{z}))", False),
     "exponential": ("integrate(exponentialize({f}),{z})", False),
-    "risch": ("risch({f},{z})", False),
     "complex": ("block([radexpand:false,domain:complex],integrate({f},{z}))", False),
     "simplified": ("integrate(trigsimp(radcan({f})),{z})", True),
 }

@@ -15,25 +15,26 @@ from typing import TypeVar
 import sympy as sp
 
 from bridge.algebra.fractions import Inverse
-from bridge.algebra.kernels import trigonometry
-from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.ring import Element, Generator
 from bridge.engines.protocol import Engine, Reply
 from bridge.engines.sympy_engine import SympyEngine, patiently
 from bridge.errors import LimitError, UnsupportedError
 from bridge.integration.blocks import by_blocks
-from bridge.integration.direct import differentiates_back, directly
+from bridge.integration.direct import (
+    LONGEST_FOR_ENGINE,
+    differentiates_back,
+    directly,
+    has_new_kinks,
+    is_plain,
+)
 from bridge.integration.rewriting import changes, circular, conics, rational
 from bridge.integration.search.polishing import polished
 from bridge.integration.search.quality import Judge, Quality
 from bridge.integration.workspace import Entry, Workspace, total
-from bridge.jet.jumps import kinks
 from bridge.literals import Doer
 
 T = TypeVar("T")
 
-# The engines do not finish on longer integrands.
-_LONGEST = 300
 # Changes of variable, one inside another.
 _DEPTH = 3
 # The proposals of one route that are polished, and the routes compared if none is flawless.
@@ -55,7 +56,7 @@ def _variable(depth: int) -> sp.Dummy:
 
 def search(work: Workspace, P: Element, z: Generator) -> list[Entry] | None:
     """The best integral that is found within a few seconds."""
-    if len(P) > _LONGEST or (P, z) in work.hopeless:
+    if len(P) > LONGEST_FOR_ENGINE or (P, z) in work.hopeless:
         return None
     start, scale = time.monotonic(), _SLOWNESS if work.engine.is_slow else 1
     seconds = max(min(_SEARCH_SECONDS, _WASTED_SECONDS - work.wasted / scale), _LEAST_SECONDS)
@@ -97,10 +98,10 @@ class _Search:
         for route in self._routes(h, lambda: bool(found)):
             good = []
             for entry in route if self._seconds > 0 else ():
-                if entry.value in seen or _has_new_kinks(entry) or not differentiates_back(entry):
+                if entry.value in seen or has_new_kinks(entry) or not differentiates_back(entry):
                     continue
                 seen.add(entry.value)
-                if not any(g.operands and not _is_plain(g) for g in entry.value.below - P.below):
+                if all(map(is_plain, entry.value.below - P.below)):
                     return entry
                 good.append(entry)
             for entry in sorted(good, key=lambda e: judge.quality(e.value))[:_POLISHED]:
@@ -160,7 +161,7 @@ class _Search:
         """The integral of a part of the problem, or of the problem in another variable."""
         work = self._work
         P = f if isinstance(f, Element) else work.from_engine(f)
-        if P is None or self._depth == _DEPTH or len(P) > _LONGEST:
+        if P is None or self._depth == _DEPTH or len(P) > LONGEST_FOR_ENGINE:
             return None
 
         def solve(block: Element) -> list[Entry] | None:
@@ -249,13 +250,3 @@ def _is_long(e: sp.Expr) -> bool:
 
 def _is_rational(g: Generator) -> bool:
     return not g.operands or isinstance(g, Inverse)
-
-
-def _is_plain(g: Generator) -> bool:
-    """Whether a new kernel is sure to leave an answer as real and continuous as its integrand."""
-    return isinstance(g, Inverse) or trigonometry.is_trigonometric(g)
-
-
-def _has_new_kinks(entry: Entry) -> bool:
-    new = entry.value.below - entry.integrand.below
-    return any(function_of(g) is sp.Abs or kinks(g.element) for g in new)
