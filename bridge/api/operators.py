@@ -24,7 +24,7 @@ from bridge.inversion.tidy import tidy
 from bridge.jet.general import GeneralJet
 from bridge.jet.space import Lattice
 from bridge.literals import Form
-from bridge.notation.builder import Parsed
+from bridge.notation.operators import Parsed
 
 # SymPy's own calculus keeps the caller's form, but is too slow for more terms than this.
 _MOST_TERMS_FOR_SYMPY = 100

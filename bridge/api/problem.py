@@ -24,7 +24,7 @@ from bridge.engines.choose import choose_engine
 from bridge.errors import BridgeWarning, UnsupportedError
 from bridge.integration.workspace import Workspace
 from bridge.jet.space import Jet, Lattice, arguments_of, name_of
-from bridge.notation.builder import Parsed
+from bridge.notation.operators import Parsed
 from bridge.notation.printers import render
 
 T = TypeVar("T")

@@ -20,7 +20,7 @@ from bridge.laws.conjugates import Conjugates, conjugates_for, needs_complex_par
 from bridge.laws.evolution import Evolution, solved
 from bridge.laws.law import Law
 from bridge.laws.search import law_of, not_conserved
-from bridge.notation.builder import Parsed
+from bridge.notation.operators import Parsed
 from bridge.notation.reading import statements
 from bridge.reference.solutions import System
 

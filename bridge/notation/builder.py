@@ -4,22 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Sequence
-from typing import TypeAlias
 
 import sympy as sp
 from flint import fmpz
-from sympy.core.function import AppliedUndef
 
 from bridge import guarded, limits
 from bridge.errors import BridgeError
 from bridge.notation import juxtaposition, vocabulary
 from bridge.notation.conditions import condition
 from bridge.notation.names import Names, Spelling, function_of
-from bridge.notation.printing.layout import is_ambiguous_slot
+from bridge.notation.operators import Operators, Parsed
 from bridge.notation.source import Source
 from bridge.notation.syntax.nodes import Node
-
-Parsed: TypeAlias = "sp.Expr | sp.Eq | tuple[Parsed, ...]"
 
 # In terms. SymPy takes longer to sort a longer sum than the ring takes to solve it.
 _LONG_SUM = 200
@@ -33,6 +29,7 @@ class Builder:
         self._known: dict[Hashable, sp.Expr] = {}
         self._by_node: dict[int, tuple[sp.Expr, Node]] = {}
         self._depth = 0
+        self._operators = Operators(source, self.value, self._item)
 
     def whole(self) -> Parsed:
         """An expression, an equation, or a tuple of those."""
@@ -91,21 +88,7 @@ class Builder:
         return guarded.apply(getattr(sp, node.text), *args)
 
     def _slots(self, node: Node) -> sp.Expr:
-        """Partial derivatives in the arguments of a function, so many in each."""
-        applied, orders = self.value(node.children[0]), list(map(int, node.text.split(",")))
-        limits.require("the order of a derivative", sum(orders), limits.ORDER)
-        if not isinstance(applied, AppliedUndef) or len(applied.args) != len(orders):
-            raise self._source.error(node, "this derivative does not fit its function's arguments")
-        args, counts, points = list(applied.args), [], {}
-        for i, (arg, order) in enumerate(zip(applied.args, orders)):
-            others = applied.args[:i] + applied.args[i + 1 :]
-            shared = arg in others or (arg.is_Symbol and any(e.has(arg) for e in others))
-            if order and (shared or not arg._diff_wrt):
-                args[i] = sp.Dummy("xi")
-                points[args[i]] = arg
-            counts.append((args[i], order))
-        slope = self._differentiated(node, applied.func(*args), [c for c in counts if c[1]])
-        return sp.Subs(slope, list(points), list(points.values())) if points else slope
+        return self._operators.in_slots(node)
 
     def _equation(self, node: Node) -> sp.Expr:
         raise self._source.error(node, "an equation cannot stand inside an expression")
@@ -195,7 +178,7 @@ class Builder:
 
     def _primed(self, node: Node) -> sp.Expr:
         variable = self._prime_variable(node)
-        return self._differentiated(
+        return self._operators.differentiated(
             node, self.value(node.children[0]), [(variable, len(node.text))]
         )
 
@@ -240,20 +223,7 @@ class Builder:
         if spelling.primes:
             alone = len(args) == 1 and not self._names.discrete
             counts.append((args[0] if alone else self._prime_variable(node), spelling.primes))
-        return self._differentiated(node, self._head(spelling.base, args), counts)
-
-    def _differentiated(
-        self, node: Node, value: sp.Expr, counts: list[tuple[sp.Expr, int]]
-    ) -> sp.Expr:
-        limits.require("the order of a derivative", sum(k for _, k in counts), limits.ORDER)
-        for variable, _ in counts:
-            if not value.has(variable):
-                advice = "apply it to that variable, or list it in the unknowns"
-                raise self._source.error(node, f"{value} does not depend on {variable}; {advice}")
-        if value.is_Derivative:
-            value, counts = value.expr, [*value.variable_count, *counts]
-        counts = sp.Derivative._sort_variable_count([pair for pair in counts if pair[1]])
-        return sp.Derivative(value, *counts) if counts else value
+        return self._operators.differentiated(node, self._head(spelling.base, args), counts)
 
     def _index(self, node: Node) -> sp.Expr:
         if node.text in vocabulary.ELEMENTARY or any(n.kind == "name" for n in node.walk()):
@@ -265,7 +235,7 @@ class Builder:
     def _call(self, node: Node) -> sp.Expr:
         names, spelling, name = self._names, self._names.spelling(node), node.text.lstrip("'")
         if name in vocabulary.OPERATORS:
-            return self._operator(node, name)
+            return self._operators.applied(node, name)
         if name in ("And", "Or"):
             return self._compared(node)
         if not names.is_special(node) and spelling.base not in vocabulary.ELEMENTARY:
@@ -305,7 +275,7 @@ class Builder:
         if len(args) > 1:
             raise self._source.error(node, "a prime needs a function of one argument; use diff")
         point = args[0] if args[0]._diff_wrt else sp.Dummy("xi")
-        slope = self._differentiated(
+        slope = self._operators.differentiated(
             node, self._head(spelling.base, [point]), [(point, spelling.primes)]
         )
         return slope if point is args[0] else sp.Subs(slope, point, args[0])
@@ -351,66 +321,6 @@ class Builder:
             advice = f"for a lattice use `homotopy sum --vars {variable}`, or bridge.Lattice"
             raise self._source.two_ways(node, "a shift", f"{node.text}*(...), a product", advice)
         return self._unknown(node, spelling, args)
-
-    def _operator(self, node: Node, name: str) -> sp.Expr:
-        if name in vocabulary.ROOT_SUMS:
-            return self._root_sum(node)
-        operand = self.value(node.children[0])
-        rest = [self._item(child) for child in node.children[1:]]
-        if not rest:
-            raise self._source.error(node, f"{name} needs a variable after its first argument")
-        if name in vocabulary.DERIVATIVES:
-            counts = self._counts(node, rest)
-            if name == "diff" and any(is_ambiguous_slot(operand, v) for v, _ in counts):
-                advice = "write the first with Derivative, and the second term by term"
-                raise self._source.two_ways(
-                    node, "a derivative in one argument", "one through all of them", advice
-                )
-            return self._differentiated(node, operand, counts)
-        if name in vocabulary.SUBSTITUTIONS:
-            equations: Sequence[sp.Eq] = rest[0] if isinstance(rest[0], tuple) else rest[:1]
-            if all(isinstance(e, sp.Eq) for e in equations):
-                rest = [[e.lhs for e in equations], [e.rhs for e in equations]]
-            return sp.Subs(operand, *rest)
-        several = name[0].isupper() and (len(rest) != 3 or any(isinstance(e, tuple) for e in rest))
-        ranges = rest if several or len(rest) == 1 else [tuple(rest)]
-        kind = sp.Sum if name in vocabulary.SUMS else sp.Integral
-        return kind(operand, *(self._range(node, name, limit) for limit in ranges))
-
-    def _root_sum(self, node: Node) -> sp.Expr:
-        """``RootSum(q, Lambda(s, f))``, or Maxima's ``lsum(f, s, rootsof(q, s))``."""
-        *others, last = node.children
-        if len(others) == 1 and last.text == "Lambda" and len(last.children) == 2:
-            parts = [others[0], *last.children]
-        elif len(others) == 2 and last.text == "rootsof" and last.children:
-            parts = [last.children[0], *others[::-1]]
-        else:
-            raise self._source.error(node, "write this as RootSum(polynomial, Lambda(s, term))")
-        return guarded.root_sum(*map(self.value, parts))
-
-    def _range(self, node: Node, name: str, limit: Parsed) -> tuple[sp.Expr, ...]:
-        variable, *ends = limit if isinstance(limit, tuple) else (limit,)
-        plain = all(isinstance(e, sp.Expr) for e in (variable, *ends))
-        if not plain or not variable._diff_wrt or len(ends) > 2:
-            raise self._source.error(node, f"{name} takes one variable, and its limits")
-        for e in node.children[0].walk() if name in vocabulary.SUMS else ():
-            subscripts = re.findall(r"[^\W\d_]+", e.text.partition("_")[2])
-            if e.kind == "name" and str(variable) in subscripts and str(variable) != "n":
-                advice = f"for a sequence, write {e.text.partition('_')[0]}({variable})"
-                raise self._source.two_ways(e, "a term of a sequence", "one name", advice)
-        infinities = {sp.Symbol(word): value for word, value in vocabulary.INFINITIES.items()}
-        return variable, *(end.xreplace(infinities) for end in ends)
-
-    def _counts(self, node: Node, items: list[Parsed]) -> list[tuple[sp.Expr, int]]:
-        counts: list[tuple[sp.Expr, int]] = []
-        for item in (e for part in items for e in (part if isinstance(part, tuple) else [part])):
-            if counts and isinstance(item, sp.Integer) and item >= 0:
-                counts[-1] = counts[-1][0], int(item)
-            elif isinstance(item, sp.Expr) and item._diff_wrt:
-                counts.append((item, 1))
-            else:
-                raise self._source.error(node, f"{item} is no variable or order of a derivative")
-        return counts
 
 
 def _key(node: Node, depth: int = 3) -> Hashable:

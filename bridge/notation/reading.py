@@ -10,8 +10,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bridge.jet.space import USUAL_UNKNOWNS
-from bridge.notation.builder import Builder, Parsed
+from bridge.notation.builder import Builder
 from bridge.notation.names import Example, Names, function_of, spell
+from bridge.notation.operators import Parsed
 from bridge.notation.run_together import factors_of, taken_apart
 from bridge.notation.source import Source, in_one_system
 from bridge.notation.syntax.nodes import Node

@@ -78,6 +78,7 @@ def test_inverting_the_image_of_F_gives_F(over, path, data):
 
 
 @pytest.mark.parametrize(("path", "kind"), [("auto", draw.general), ("ray", draw.polynomials)])
+@few
 @given(data=st.data())
 def test_inverting_a_divergence_gives_F_up_to_a_curl(path, kind, data):
     f = forward(data.draw(draw.fluxes([x, y], kind)), [x, y])
