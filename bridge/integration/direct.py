@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterable
 
 import sympy as sp
@@ -12,6 +13,7 @@ from bridge.algebra.kernels.applied import Applied, function_of
 from bridge.algebra.kernels.powers import Power
 from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero.bounds import is_imaginary_unit
+from bridge.engines.protocol import PATIENCE
 from bridge.errors import BridgeError, LimitError, MaximaError
 from bridge.integration import ansatz
 from bridge.integration.workspace import Entry, Workspace
@@ -89,13 +91,15 @@ def by_engine(work: Workspace, P: Element, z: Generator) -> list[Entry] | None:
     """
     good: list[tuple[int, Entry]] = []
     for number, method in enumerate(work.engine.methods if len(P) <= LONGEST_FOR_ENGINE else ()):
+        start = time.monotonic()
         (entry,) = work.integrate([P], z, method)
         if entry and not (has_new_kinks(entry) or _has_new_i(entry)) and differentiates_back(entry):
             new = [g for g in entry.value.below - P.below if not is_plain(g)]
             if not new:
                 return [entry]
             good.append((sum(1 + sum(map(len, g.operands)) for g in new), entry))
-        if good and number:
+        # Where one method runs out of time, so do the others.
+        if (good and number) or time.monotonic() - start >= PATIENCE:
             break
     return [min(good, key=lambda item: item[0])[1]] if good else None
 
