@@ -8,8 +8,10 @@ from .api.inverting import cross_check as cross_check
 from .api.inverting import explain as explain
 from .api.inverting import split as split
 from .api.inverting import verify as verify
-from .api.laws import conservation_laws as conservation_laws
-from .api.laws import flux as flux
+from .api.laws.completing import current as current
+from .api.laws.completing import flux as flux
+from .api.laws.searching import conservation_laws as conservation_laws
+from .api.laws.searching import first_integrals as first_integrals
 from .api.maxima import Maxima as Maxima
 from .api.maxima import to_maxima as to_maxima
 from .api.operators import degree_operator as degree_operator

@@ -19,6 +19,7 @@ PRODUCT_BITS = 1_000_000_000
 EXPANSION_TERMS = 250_000
 EXPANSION_BITS = 100_000_000
 CANDIDATES = 20_000
+LAW_CANDIDATES = 60_000
 
 
 def require(what: str, size: int, limit: int) -> None:

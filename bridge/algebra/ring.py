@@ -50,6 +50,8 @@ class Generator:
     reduces_to: Element
     # If the generator or its inverse is 1/g for a generator g, the other of the two.
     reciprocal: Generator | None = None
+    # If set, the leaf whose complex conjugate this one is.
+    conjugate_of: Generator | None = None
 
     @cached_property
     def element(self) -> Element:
@@ -137,6 +139,11 @@ _HIGHEST_CACHED_POWER = 100
 _HIGHEST_DIRECT_POWER = 8
 # Room for the generators of most problems, since growing the context means moving every element.
 _FIRST_SIZE = 24
+
+
+def monomial_in(text: str) -> Monomial:
+    """The monomial that FLINT's text, such as ``g3^2*g1``, stands for."""
+    return tuple(_factor(factor) for factor in text.split("*") if factor)
 
 
 def projected(
@@ -435,6 +442,8 @@ class Element:
 
     def __add__(self, other: Element | Rational) -> Element:
         return Element(self.ring, self.poly + (other.poly if isinstance(other, Element) else other))
+
+    __radd__ = __add__
 
     def __sub__(self, other: Element | Rational) -> Element:
         return Element(self.ring, self.poly - (other.poly if isinstance(other, Element) else other))

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from bridge import limits
-from bridge.api.problem import Problem
+from bridge.api.problem import Problem, parts_in
 from bridge.errors import NotExactError, UnsupportedError
 from bridge.notation.printers import render
 
@@ -73,23 +73,10 @@ def _choices(value: object, problem: Problem) -> list[sp.Piecewise]:
     """Each ``Piecewise`` in ``value`` whose conditions hold no variable, bound or free."""
     if isinstance(value, tuple):
         return [e for item in value for e in _choices(item, problem)]
-    if not isinstance(value, sp.Basic) or not (found := _piecewise_in(value)):
+    if not isinstance(value, sp.Basic) or not (found := parts_in([value], (sp.Piecewise,))):
         return []
     fixed = value.free_symbols - set(problem.jet.variables)
     return [e for e in found if all(pair.cond.free_symbols <= fixed for pair in e.args)]
-
-
-def _piecewise_in(e: sp.Basic) -> list[sp.Piecewise]:
-    """As ``atoms``, but in order, and with each shared part of a long sum visited once."""
-    seen: set[int] = set()
-    found, pending = [], [e]
-    while pending:
-        if isinstance(part := pending.pop(), sp.Piecewise):
-            found.append(part)
-        new = [arg for arg in part._args if arg._args and id(arg) not in seen]
-        seen.update(map(id, new))
-        pending += new
-    return found
 
 
 def _cases(

@@ -56,9 +56,11 @@ def _invert(
     unknowns: Unknowns,
     *,
     reference: bool | None,
+    complex: Unknowns,
     one_variable: bool,
 ) -> tuple[sp.Expr, ...]:
-    problem = Problem([f], over, unknowns, raw=True, reference=reference).as_difference()
+    problem = Problem([f], over, unknowns, raw=True, reference=reference, complex=complex)
+    problem.as_difference()
     if one_variable and len(problem.jet.variables) > 1:
         raise UnsupportedError("antiderivative takes one variable; antidivergence takes several")
     return _in_each_case(problem, inverted, engine, path).all_joined(_components)
@@ -97,6 +99,7 @@ def antiderivative(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> sp.Expr:
     """Integrate an expression in unknown functions: find ``F`` with ``D_x F = f``.
 
@@ -119,6 +122,8 @@ def antiderivative(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -148,7 +153,14 @@ def antiderivative(
     return run(
         timeout,
         lambda: _invert(
-            f, _continuous(x), engine, path, unknowns, reference=reference, one_variable=True
+            f,
+            _continuous(x),
+            engine,
+            path,
+            unknowns,
+            reference=reference,
+            complex=complex,
+            one_variable=True,
         )[0],
     )
 
@@ -162,6 +174,7 @@ def antidifference(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> sp.Expr:
     """Sum an expression in unknown sequences: find ``F`` with ``F(n+1) − F(n) = f``.
 
@@ -183,6 +196,8 @@ def antidifference(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -212,7 +227,9 @@ def antidifference(
     over = n if isinstance(n, Lattice) else Lattice(n)
     return run(
         timeout,
-        lambda: _invert(f, over, engine, path, unknowns, reference=reference, one_variable=True)[0],
+        lambda: _invert(
+            f, over, engine, path, unknowns, reference=reference, complex=complex, one_variable=True
+        )[0],
     )
 
 
@@ -225,6 +242,7 @@ def antidivergence(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> tuple[sp.Expr, ...]:
     """Invert a divergence: find ``(F_1, ..., F_p)`` with ``Σ D_i F_i = f``.
 
@@ -247,6 +265,8 @@ def antidivergence(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -283,6 +303,7 @@ def antidivergence(
             path,
             unknowns,
             reference=reference,
+            complex=complex,
             one_variable=False,
         ),
     )
@@ -297,6 +318,7 @@ def split(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> tuple[Components, sp.Expr]:
     """Split ``f`` into an exact part and a remainder: ``f = total(F) + R``.
 
@@ -319,6 +341,8 @@ def split(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -346,7 +370,9 @@ def split(
     """
 
     def work() -> tuple[Components, sp.Expr]:
-        problem = Problem([f], over, unknowns, raw=True, reference=reference).as_difference()
+        problem = Problem(
+            [f], over, unknowns, raw=True, reference=reference, complex=complex
+        ).as_difference()
         cases = _in_each_case(problem, split_up, engine, path)
         return _shaped(cases.all_joined(_components), over), cases.joined(lambda e: e.remainder)
 
@@ -366,6 +392,7 @@ def explain(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> Derivation:
     """Invert ``f``, and return the steps with the result.
 
@@ -385,6 +412,8 @@ def explain(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -414,7 +443,7 @@ def explain(
     """
 
     def steps() -> Derivation:
-        problem = Problem([f], over, unknowns, reference=reference).as_difference()
+        problem = Problem([f], over, unknowns, reference=reference, complex=complex).as_difference()
         element, work = problem.read(problem.values[0]), problem.workspace(engine)
         solved = inverted(problem, element, work, path)
         return derivation(
@@ -432,6 +461,7 @@ def verify(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> Verdict:
     """Judge a claimed antiderivative, sum or flux: is ``total(claim)`` equal to ``f``?
 
@@ -451,6 +481,8 @@ def verify(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -479,7 +511,15 @@ def verify(
 
     def work() -> Verdict:
         return verdict_on(
-            Problem([claim, f], over, unknowns, raw=True, reference=reference, forward_only=True)
+            Problem(
+                [claim, f],
+                over,
+                unknowns,
+                raw=True,
+                reference=reference,
+                complex=complex,
+                forward_only=True,
+            )
         )
 
     return run(timeout, work)
@@ -524,6 +564,7 @@ def cross_check(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> CrossCheck:
     """Invert ``f`` with Maxima and with SymPy, and compare the two answers.
 
@@ -543,6 +584,8 @@ def cross_check(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -574,7 +617,9 @@ def cross_check(
         if engine == "sympy":
             raise UnsupportedError("cross_check runs both engines; engine= only picks the Maxima")
         answers = [
-            _invert(f, over, e, path, unknowns, reference=reference, one_variable=False)
+            _invert(
+                f, over, e, path, unknowns, reference=reference, complex=complex, one_variable=False
+            )
             for e in (engine or "maxima", "sympy")
         ]
         return compared(Problem(answers, over, unknowns))

@@ -74,6 +74,7 @@ def total(
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> sp.Expr:
     """The total derivative ``D_x F``, the difference ``F(n+1) − F(n)``, or the divergence.
 
@@ -89,6 +90,8 @@ def total(
         Seconds for the whole call; 120 by default.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -116,7 +119,9 @@ def total(
     """
 
     def work() -> sp.Expr:
-        problem = Problem([F], over, unknowns, reference=reference, forward_only=True)
+        problem = Problem(
+            [F], over, unknowns, reference=reference, complex=complex, forward_only=True
+        )
         return by_cases(problem, of_case).joined(lambda f: f)
 
     def of_case(problem: Problem) -> sp.Expr:
@@ -206,6 +211,7 @@ def euler(
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> dict[sp.Expr, sp.Expr]:
     """The Euler operator, or variational derivative, of ``f`` for each unknown.
 
@@ -226,6 +232,8 @@ def euler(
         Seconds for the whole call; 120 by default.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -253,7 +261,9 @@ def euler(
     """
     return run(
         timeout,
-        lambda: euler_of(Problem([f], over, unknowns, raw=True, reference=reference), order)[0],
+        lambda: euler_of(
+            Problem([f], over, unknowns, raw=True, reference=reference, complex=complex), order
+        )[0],
     )
 
 
@@ -295,6 +305,7 @@ def is_exact(
     unknowns: Unknowns = None,
     timeout: float | None = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> bool:
     """Whether ``f`` is a total derivative, difference or divergence.
 
@@ -312,6 +323,8 @@ def is_exact(
         Seconds for the whole call; 120 by default.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -338,7 +351,9 @@ def is_exact(
     """
 
     def work() -> bool:
-        problem = Problem([f], over, unknowns, raw=True, reference=reference).as_difference()
+        problem = Problem(
+            [f], over, unknowns, raw=True, reference=reference, complex=complex
+        ).as_difference()
         return all(by_cases(problem, of_case, holds=bool))
 
     def of_case(problem: Problem) -> bool:

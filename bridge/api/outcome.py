@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -68,7 +69,7 @@ class Outcome:
 def euler_record(euler: dict[sp.Expr, sp.Expr], jet: Jet) -> dict[str, str]:
     """Keyed by ``u``, or ``u_t``, in every calculus. Namesakes keep their arguments."""
     texts = [render(u, jet, standalone=False) for u in euler]
-    names = [text.split("(")[0] for text in texts]
+    names = [re.sub(r"(?<!^conjugate)\([^()]*\)", "", text) for text in texts]
     names = names if len(set(names)) == len(names) else texts
     return dict(zip(names, (render(e, jet) for e in euler.values())))
 
@@ -78,5 +79,5 @@ def described(problem: Problem) -> Outcome:
     ring = problem.ring
     atoms = (g.expr for g in ring.generators if isinstance(g, Atom) and not ring.varies(g))
     parameters = sorted(e.name for e in atoms if type(e) is sp.Symbol)
-    unknowns = dict.fromkeys(u.name for u in problem.jet.unknowns)
+    unknowns = dict.fromkeys(u.name for u in problem.jet.unknowns if not u.is_conjugate)
     return Outcome(unknowns=tuple(unknowns), parameters=tuple(parameters), _jet=problem.jet)

@@ -14,11 +14,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from bridge import deadline
+from bridge.algebra.kernels.arbitrary import Head
 from bridge.algebra.ring import Element
+from bridge.algebra.zero.bounds import is_declared_complex
 from bridge.api.arguments import EngineChoice, Equation, Equations, Over, Unknowns
 from bridge.api.referee import Referee
 from bridge.convert.absolute import positive_arguments, realness
 from bridge.convert.binders import moving_singularities, nonlocal_error
+from bridge.convert.conjugation import NOT_ANALYTIC
 from bridge.convert.ring import ProblemRing
 from bridge.engines.choose import choose_engine
 from bridge.errors import BridgeWarning, UnsupportedError
@@ -29,7 +32,8 @@ from bridge.notation.printers import render
 
 T = TypeVar("T")
 
-_CASES = re.compile("iecewise|cases|then")
+# A search for cases and conjugates takes time, so it is made only in texts that may name one.
+_CASES_OR_CONJUGATES = re.compile(r"iecewise|cases|then|onj|bar|overline|\b[RrIi][em]\b|\^\W*[*as]")
 
 
 def run(timeout: float | None, work: Callable[[], T]) -> T:
@@ -62,10 +66,12 @@ class Problem:
         *,
         raw: bool = False,
         reference: bool | None = None,
+        complex: Unknowns = None,
         forward_only: bool = False,
     ) -> None:
         listed = None if unknowns is None else _listed(unknowns)
         names = None if listed is None else list(map(_name_of_unknown, listed))
+        named_complex = [] if complex is None else list(map(_name_of_unknown, _listed(complex)))
         flat = [e for item in items for e in (item if _is_sequence(item) else [item])]
         texts = [e for e in flat if isinstance(e, str)]
         given = [e for e in flat if isinstance(e, sp.Basic)]
@@ -79,7 +85,13 @@ class Problem:
 
             examples = given + [u for u in listed or () if not isinstance(u, str | sp.Symbol)]
             values = read_texts(
-                texts, variables, discrete=discrete, unknowns=names, examples=examples, raw=raw
+                texts,
+                variables,
+                discrete=discrete,
+                unknowns=names,
+                examples=examples,
+                functions=named_complex,
+                raw=raw,
             )
             parsed = dict(zip(map(id, texts), values))
 
@@ -93,17 +105,47 @@ class Problem:
         self.jet = Jet(variables, discrete=discrete, names=names)
         self.ring = ProblemRing(self.jet)
         self.conditions: list[sp.Rel] = []
-        self.referee = Referee(self.ring, reference=reference, conditions=self.conditions)
         self._forward_only, self._reference = forward_only, reference
-        # Only SymPy objects, and texts that name one, are searched: that takes time.
-        self.may_have_cases = bool(given) or any(map(_CASES.search, texts))
+        searched = given or named_complex or any(map(_CASES_OR_CONJUGATES.search, texts))
+        special = parts_in(self.values, (sp.Piecewise, *NOT_ANALYTIC)) if searched else []
+        self.may_have_cases = any(isinstance(e, sp.Piecewise) for e in special)
+        heads = self._complex_heads(special, named_complex)
+        self.jet.complex = frozenset(map(str, heads))
+        self.referee = Referee(
+            self.ring, reference=reference, conditions=self.conditions, complex=heads
+        )
+
+    def _complex_heads(self, special: Sequence[sp.Expr], named: Sequence[str]) -> frozenset[Head]:
+        """The unknowns that are ``named`` so, are conjugated, or are declared so and in ``abs``."""
+        found = [
+            u
+            for e in special
+            if not isinstance(e, sp.Piecewise)
+            for u in e.atoms(AppliedUndef, sp.Indexed)
+            if self.jet.is_unknown(u) and not u.is_real
+            if is_declared_complex(u) or not isinstance(e, sp.Abs | sp.sign)
+        ]
+        applied = parts_in(self.values, (AppliedUndef, sp.Indexed)) if named else []
+        for name in named:
+            own = [u for u in applied if name_of(u) == name and self.jet.is_unknown(u)]
+            if not own or own[0].is_real:
+                cause = "is declared real" if own else "is no unknown of this problem"
+                raise UnsupportedError(f"{name} is named as complex, but {cause}")
+            found += own
+        return frozenset(u.base if u.is_Indexed else u.func for u in found)
 
     def with_values(self, values: Sequence[Parsed]) -> Problem:
         """The same problem for other expressions, in a ring of its own."""
         variables = self.jet.variables
         over = Lattice(variables[0]) if self.jet.discrete else list(variables)
+        present = {name_of(u) for u in parts_in(values, (AppliedUndef, sp.Indexed))}
         return Problem(
-            values, over, self.names, reference=self._reference, forward_only=self._forward_only
+            values,
+            over,
+            self.names,
+            reference=self._reference,
+            complex=sorted(self.jet.complex & present),
+            forward_only=self._forward_only,
         )
 
     def as_difference(self) -> Problem:
@@ -135,9 +177,17 @@ class Problem:
         if not self._forward_only:
             self._refuse_nonlocal_terms()
         needed = realness(self.ring, self.ring.reader.taken_as_real)
-        needed += moving_singularities(element) + positive_arguments(self.ring.generators)
-        self.conditions += [c for c in needed if c not in self.conditions]
+        self._assume(needed + moving_singularities(element))
         return element
+
+    def conjugate(self, f: Element) -> Element:
+        other = self.ring.reader.conjugation(f)
+        self._assume([])
+        return other
+
+    def _assume(self, needed: list[sp.Rel]) -> None:
+        needed += positive_arguments(self.ring.generators) + self.ring.reader.conjugation.conditions
+        self.conditions += [c for c in dict.fromkeys(needed) if c not in self.conditions]
 
     def components(self, value: Parsed) -> tuple[sp.Expr, ...]:
         """``value`` as one expression for each variable."""
@@ -204,6 +254,20 @@ def inferred(texts: Sequence[str], names: Sequence[str] = (), *, times: bool = F
     if len(names) <= 1 and (shifted or (list(names) == ["n"] and "n" not in used)):
         return Lattice(n)
     return list(names) or [x for x in used if times or x != "t"] or ["x"]
+
+
+def parts_in(values: Sequence[Parsed], kinds: tuple[type, ...]) -> list[sp.Expr]:
+    """As ``atoms``, but in order, and with each shared part of a long sum visited once."""
+    seen: set[int] = set()
+    found, pending = [], list(reversed(values))
+    while pending:
+        if isinstance(part := pending.pop(), kinds):
+            found.append(part)
+        args = part if isinstance(part, tuple) else part._args
+        new = [a for a in args if (isinstance(a, tuple) or a._args) and id(a) not in seen]
+        seen.update(map(id, new))
+        pending += new
+    return found
 
 
 def _is_sequence(item: object) -> TypeGuard[Sequence[Equation]]:

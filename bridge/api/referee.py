@@ -33,6 +33,8 @@ from bridge.reference.trials import Calculus
 # The most numbers, symbols and coordinates in a problem that is checked whole by default. That is
 # about 80 terms: more than anyone types, and checked in some 30 ms.
 WHOLE_CHECK_SIZE = 500
+# The same for the current of a law: about 700 terms, as in the twelfth of KdV.
+_WHOLE_LAW_SIZE = 6000
 # By default the check gives up after this many seconds, or this share of the time that is left.
 _PATIENCE, _SHARE_OF_TIME = 5.0, 0.8
 
@@ -113,6 +115,18 @@ class Referee:
         return self._confirm(
             system.equations, lambda c: checks.conserved(c, system, density, flux), conditions
         )
+
+    def current(
+        self,
+        current: Mapping[sp.Symbol, sp.Expr],
+        products: Sequence[tuple[sp.Expr, sp.Expr]],
+        conditions: Sequence[sp.Rel],
+    ) -> bool:
+        """The total of ``current`` is the sum of the ``products`` of a multiplier and an equation."""
+        if self._reference is None and not _is_small(list(current.values()), _WHOLE_LAW_SIZE):
+            return False
+        equations = [equation for _, equation in products]
+        return self._confirm(equations, lambda c: checks.current(c, current, products), conditions)
 
     def no_law(
         self, system: System, density: sp.Expr, obstruction: Mapping[sp.Expr, sp.Expr]
@@ -215,9 +229,9 @@ def _has_free_dummy(e: sp.Expr) -> bool:
     return any(symbol.is_Dummy for symbol in e.free_symbols)
 
 
-def _is_small(expressions: Sequence[sp.Expr]) -> bool:
+def _is_small(expressions: Sequence[sp.Expr], most: int = WHOLE_CHECK_SIZE) -> bool:
     size, pending = 0, list(expressions)
-    while pending and size + len(pending) <= WHOLE_CHECK_SIZE:
+    while pending and size + len(pending) <= most:
         e = pending.pop()
         if not e.args or isinstance(e.expr if e.is_Derivative else e, AppliedUndef | sp.Indexed):
             size += 1

@@ -30,6 +30,7 @@ class Task:
     cross_check: bool = False
     from_file: bool = False
     default_over: bool = False
+    complex: Unknowns = None
 
 
 def failure_record(error: BridgeError) -> dict[str, Any]:

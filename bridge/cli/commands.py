@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, cast
 
-from bridge.api import laws as api_laws
-from bridge.api.arguments import EngineChoice, Over
+from bridge.api.arguments import Over
 from bridge.api.batch.solving import solve
 from bridge.api.inverting import verdict_on
 from bridge.api.operators import euler_of
 from bridge.api.outcome import described, euler_record
 from bridge.api.problem import Problem, inferred
-from bridge.api.system import given_system
 from bridge.api.task import Task
 from bridge.cli.output import emit, emit_json, notice
-from bridge.engines.maxima.session import shared_session
 from bridge.errors import NotExactError, exit_status
 from bridge.jet.space import Lattice
-from bridge.laws.law import Law, Laws
-from bridge.notation.printers import as_text, render
+from bridge.notation.printers import render
 from bridge.notation.reading import statements
 from bridge.notation.source import Source
 
@@ -85,6 +80,7 @@ def euler(task: Task, style: str, order: Sequence[int]) -> int:
         task.unknowns,
         raw=True,
         reference=task.reference,
+        complex=task.complex,
     )
     (found, reference), jet = euler_of(problem, order), problem.jet
     record = euler_record(found, jet)
@@ -117,6 +113,7 @@ def verify(task: Task, style: str, claims: Sequence[str], *, lattice: bool) -> i
         task.unknowns,
         raw=True,
         reference=task.reference,
+        complex=task.complex,
         forward_only=True,
     )
     verdict, jet = verdict_on(problem), problem.jet
@@ -147,41 +144,3 @@ def _notice_of_i(parameters: Sequence[str]) -> None:
         notice(f"homotopy: {name} is a parameter here; the imaginary unit is %i")
     if "Pi" in parameters:
         notice("homotopy: Pi is a parameter here; the number is pi")
-
-
-def laws(task: Task, style: str, density: str | None, **bounds: Any) -> int:
-    equations = [part for text in cast(list[str], task.f) for part in statements(text)]
-    over = inferred(equations, task.variables)
-    engine: EngineChoice = (
-        shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine
-    )
-    if density is not None:
-        system = given_system(equations, [density], over, task.unknowns, reference=task.reference)
-        found = Laws([system.law_of_first_term(engine)])
-    else:
-        found = api_laws.conservation_laws(
-            equations,
-            over,
-            engine=engine,
-            unknowns=task.unknowns,
-            timeout=task.timeout,
-            reference=task.reference,
-            **bounds,
-        )
-    if style == "json":
-        record: dict[str, Any] = {"status": "ok", "result": list(map(_law_record, found))}
-        record["reference"] = bool(found) and all(law.reference for law in found)
-        emit_json(record | {"bounds": found.bounds, "notes": list(found.notes)})
-    elif not found:
-        notice(f"homotopy: there is no conservation law with {found.bounds}")
-    else:
-        emit("\n\n".join(law._latex() if style == "latex" else law._format(style) for law in found))
-    return 0
-
-
-def _law_record(law: Law) -> dict[str, Any]:
-    parts = {"density": law.density, "flux": law.flux, "conditions": law.conditions}
-    return {name: as_text(value, law._jet) for name, value in parts.items()} | {
-        "check": law.check,
-        "reference": law.reference,
-    }

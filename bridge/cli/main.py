@@ -59,6 +59,7 @@ _maxima = click.option("--maxima", metavar="PROGRAM", help="The Maxima to run.")
 _common = _all(
     click.option("--vars", "variables", metavar="X,Y", help="The independent variables."),
     click.option("--unknowns", metavar="U,V", help="The unknown functions, and no others."),
+    click.option("--complex", metavar="Q,R", help="The unknowns that are complex."),
     click.option(
         "--engine", type=click.Choice(["maxima", "sympy"]), help="Default: maxima, if found."
     ),
@@ -124,8 +125,8 @@ def _names(text: str | None) -> tuple[str, ...]:
 def _task(f: Expression | None, options: dict[str, Any]) -> Task:
     from bridge.api.task import Task
 
-    unknowns = _names(options.pop("unknowns")) or None
-    return Task(f, variables=_names(options.pop("variables")), unknowns=unknowns, **options)
+    options |= {key: _names(options[key]) or None for key in ("unknowns", "complex")}
+    return Task(f, variables=_names(options.pop("variables")), **options)
 
 
 def _texts(words: tuple[str, ...], file: str | None, encoding: str | None) -> list[str]:
@@ -224,21 +225,37 @@ def verify(claim: tuple[str, ...], *, lattice: bool, **options: Any) -> int:
 
 @cli.command()
 @_all(click.argument("expression", nargs=-1, metavar="EQUATION..."), _file, _style, _common)
-@click.option("--degree", type=click.IntRange(0), help="The densities' highest degree.")
+@click.option("--degree", type=click.IntRange(0), help="Of the densities, or the multipliers.")
 @click.option("--order", type=click.IntRange(0), help="Their highest derivative, or shift span.")
 @click.option("--rank", metavar="R,S", help="Their rank, or ranks, under the scaling symmetry.")
-@click.option("--weights", metavar="U=1,V=2", help="Weights that the symmetry leaves free.")
-@click.option("--explicit", type=click.IntRange(0), default=0, help="Their degree in x, t or n.")
+@click.option("--weights", metavar="U=1,A=2", help="Of unknowns, variables or parameters.")
+@click.option("--explicit", type=click.IntRange(0), help="Their degree in x, t or n.")
 @click.option("--candidate", "candidates", multiple=True, help="A further term, such as log(v(n)).")
+@click.option("--nonzero", multiple=True, metavar="A,B", help="Parameters that are not zero.")
+@_flag("--all-cases", "List the laws of the cases in which a whole term vanishes, too.")
 @click.option("--density", help="Search for nothing, and give the flux of this density.")
-def laws(rank: str | None, weights: str | None, **options: Any) -> int:
-    """Find the conservation laws of evolution equations."""
-    search = {
-        key: options.pop(key) for key in ("degree", "order", "explicit", "candidates", "density")
-    }
+@click.option(
+    "--multiplier",
+    "multipliers",
+    multiple=True,
+    help="Search for nothing, and give the law of these: one for each equation.",
+)
+def laws(rank: str | None, weights: str | None, explicit: int | None, **options: Any) -> int:
+    """Find the conservation laws of a system, or the first integrals of an ordinary one."""
+    own = ("degree", "order", "candidates", "nonzero", "all_cases", "density", "multipliers")
+    search = {key: options.pop(key) for key in own}
+    if search["density"] is not None and search["multipliers"]:
+        raise click.UsageError("give --density or --multiplier, and not both")
     search["rank"] = _names(rank) or None
     search["weights"] = dict(pair.partition("=")[::2] for pair in _names(weights))
-    return _run(options, lambda commands, *rest: commands.laws(*rest, **search), many=True)
+    search |= {} if explicit is None else {"explicit": explicit}
+
+    def job(_commands: object, task: Task, style: str) -> int:
+        from bridge.cli import laws
+
+        return laws.laws(task, style, **search)
+
+    return _run(options, job, many=True)
 
 
 @cli.command()

@@ -18,6 +18,7 @@ from bridge.algebra.maps import ChainRule
 from bridge.algebra.ring import Element
 from bridge.convert import absolute
 from bridge.convert.binders import Binders, NoKernel
+from bridge.convert.conjugation import NOT_ANALYTIC, Conjugation, is_complex
 from bridge.convert.floats import Rationalizer
 from bridge.errors import UnsupportedError, brief
 from bridge.jet.jumps import has_jump, kinks
@@ -46,6 +47,7 @@ class Reader:
         self._stand_ins: set[sp.Symbol] = set()
         self.known: dict[sp.Expr, Element] = {}
         self.binders = Binders(ring)
+        self.conjugation = Conjugation(ring)
         self.floats: dict[sp.Float, sp.Rational] = {}
         self.taken_as_real: list[Element] = []
 
@@ -120,6 +122,10 @@ class Reader:
             raise ZeroDivisionError
         if isinstance(e, sp.exp):
             return power(None, self.read(e.args[0]))
+        if ring.jet.complex and e.func in NOT_ANALYTIC:
+            b = self.read(e.args[0])
+            if is_complex(b) or e.func not in (sp.Abs, sp.sign):
+                return self.conjugation.applied(e, b)
         if e.func in functions.ABBREVIATIONS:
             return self.read(functions.ABBREVIATIONS[e.func](*e.args))
         if e.func in functions.ACCEPTED:
@@ -159,7 +165,7 @@ class Reader:
             raise UnsupportedError(f"{name} is not supported, in {brief(e)}")
         symbols = [s for s in sp.ordered(e.free_symbols) if isinstance(s, sp.Symbol | sp.Idx)]
         if not {*ring.jet.variables, *self._stand_ins}.isdisjoint(symbols):
-            advice = "; write it as a second unknown" if isinstance(e, sp.conjugate) else ""
+            advice = "; only an unknown can be complex" if e.func in NOT_ANALYTIC else ""
             raise UnsupportedError(f"{name} is not supported, in {brief(e)}{advice}")
         if not symbols:
             return ring.atom(e).element

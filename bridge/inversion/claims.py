@@ -63,8 +63,11 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     number = point.value(residual)
     value = sp.Float(number.real, 15) + sp.I * sp.Float(number.imag, 15)
     where = {g.expr: sp.Rational(v.numerator, v.denominator) for g, v in point.leaves.items()}
+    for g, part in point.imaginary.items():
+        where[g.expr] += sp.I * sp.Rational(part.numerator, part.denominator)
     if all(isinstance(g, Inverse) or not g.operands for g in residual.below):
         value = shown.xreplace(where)
+        value = sp.expand_complex(value) if point.imaginary else value
     for g in residual.below:
         if isinstance(g, Arbitrary):
             where[g.expr] = sp.Float(point.value(g.element).real, 15)

@@ -42,7 +42,7 @@ def by_unknown(f: Element, values: Mapping[Unknown, Element]) -> dict[sp.Expr, s
     """``values`` under the caller's own unknowns, with zeros for those that ``values`` lacks."""
     ring = ring_of(f)
     plain = [u for u in ring.jet.unknowns if not u.further]
-    unknowns = sorted({*plain, *unknowns_in(ring, f)})
+    unknowns = sorted({*plain, *unknowns_in(ring, f)}, key=lambda u: (u.is_conjugate, u))
     return {ring.jet.base(u): written(values.get(u, ring.zero)) for u in unknowns}
 
 

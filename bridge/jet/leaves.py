@@ -9,7 +9,7 @@ import sympy as sp
 from bridge.algebra.ring import Generator
 from bridge.jet.space import Coordinate, Jet
 
-_ANY_REAL = sp.Symbol("any")
+_ANY_REAL, _ANY_COMPLEX = sp.Symbol("any"), sp.Symbol("any", complex=True)
 
 
 class JetLeaf(Generator):
@@ -25,5 +25,7 @@ class JetLeaf(Generator):
     @property
     def declared(self) -> sp.Expr:
         """A positive function has derivatives of both signs, but positive shifts."""
+        if self.jet.is_complex(self.coordinate.unknown):
+            return _ANY_COMPLEX
         shifted = self.jet.discrete or not self.coordinate.order
         return self.expr if shifted and not self.coordinate.unknown.further else _ANY_REAL

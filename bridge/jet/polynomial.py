@@ -36,8 +36,13 @@ class PolynomialJet(Ring):
         return is_nonzero(f)
 
     def leaf(self, coordinate: Coordinate) -> JetLeaf:
-        found = self.find(coordinate)
-        return found or self.generator(coordinate, lambda: JetLeaf(self.jet, coordinate))
+        if found := self.find(coordinate):
+            return found
+        leaf = self.generator(coordinate, lambda: JetLeaf(self.jet, coordinate))
+        if coordinate.unknown.is_conjugate:
+            unknown = self.jet.conjugate(coordinate.unknown)
+            leaf.conjugate_of = self.leaf(coordinate._replace(unknown=unknown))
+        return leaf
 
     def as_leaf(self, application: sp.Expr, orders: Sequence[int]) -> Element | None:
         if not (coordinate := self.jet.coordinate(application)):

@@ -15,6 +15,8 @@ from bridge.algebra.ring import Placeholder
 from bridge.errors import UnsupportedError
 
 USUAL_UNKNOWNS = frozenset("uvw")
+# The name of a conjugate is this, the name of the unknown, and a closing bracket.
+_CONJUGATE = "conjugate("
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,10 @@ class Unknown(NamedTuple):
     name: str
     further: tuple[tuple[str, int], ...]
     serial: int
+
+    @property
+    def is_conjugate(self) -> bool:
+        return self.name.startswith(_CONJUGATE)
 
 
 class Coordinate(NamedTuple):
@@ -84,10 +90,12 @@ class Jet:
 
     A function of all the variables is an unknown, unless ``names`` lists the unknowns and leaves
     it out. Any other function is given: a coefficient, or an arbitrary function. So are those
-    named in ``given``, which the problem holds only under an integral or a sum.
+    named in ``given``, which the problem holds only under an integral or a sum. The unknowns named
+    in ``complex`` have conjugates, which are unknowns too.
     """
 
     given: frozenset[str] = frozenset()
+    complex: frozenset[str] = frozenset()
 
     def __init__(
         self, variables: Sequence[sp.Symbol], *, discrete: bool, names: Iterable[str] | None = None
@@ -135,6 +143,22 @@ class Jet:
         unknown = self._register(base, name)
         self._refuse_irregular(name, moving)
         return Coordinate(unknown, place)
+
+    def is_complex(self, unknown: Unknown) -> bool:
+        return unknown.name in self.complex or unknown.is_conjugate
+
+    def conjugate(self, unknown: Unknown) -> Unknown:
+        if not self.is_complex(unknown):
+            return unknown
+        name = unknown.name
+        name = name[len(_CONJUGATE) : -1] if unknown.is_conjugate else f"{_CONJUGATE}{name})"
+        other = unknown._replace(name=name)
+        self._bases[other] = self._bases[other._replace(further=())] = self._bases[unknown]
+        return other
+
+    def further_variable(self, name: str) -> sp.Symbol:
+        """The symbol that `Unknown.further` has by name."""
+        return self._symbols[name]
 
     def is_unknown(self, application: sp.Expr) -> bool:
         moving = self._moving(application)
@@ -210,11 +234,11 @@ class Jet:
         elif place[0]:
             (n,) = self.variables
             base = base.xreplace({n: n + place[0]})
-        if not counts:
-            return base
-        # As diff would build it, without its slow search for variables that depend on others.
-        counts.sort(key=lambda pair: pair[0].sort_key())
-        return sp.Expr.__new__(sp.Derivative, base, *(sp.Tuple(*pair) for pair in counts))
+        if counts:
+            # As diff would build it, without its slow search for variables that depend on others.
+            counts.sort(key=lambda pair: pair[0].sort_key())
+            base = sp.Expr.__new__(sp.Derivative, base, *(sp.Tuple(*pair) for pair in counts))
+        return sp.conjugate(base, evaluate=False) if unknown.is_conjugate else base
 
 
 def name_of(application: sp.Expr) -> str:

@@ -1,1 +1,1 @@
-"""Conservation laws of evolution equations."""
+"""Conservation laws and first integrals."""

@@ -13,13 +13,19 @@ from bridge.jet.space import Jet
 from bridge.literals import Proof
 from bridge.notation.printers import Printable, render
 
+_TIME = sp.Symbol("t")
+# The line for the folded cases names this many of them.
+_MOST_CASES_NAMED = 6
+
 
 @dataclass(frozen=True)
 class Law:
     """``D_t density + total(flux) = 0`` on solutions, where ``conditions`` hold.
 
-    In several variables ``flux`` is a tuple. ``check`` is ``"exact"`` or ``"numeric"``, and
-    ``reference`` is true if the reference check confirmed the law.
+    In several variables ``flux`` is a tuple. For any functions, the sum of each of ``multipliers``
+    times its equation is the total of ``current``, which has a component for each variable and the
+    time. ``check`` is ``"exact"`` or ``"numeric"``, and ``reference`` is true if the reference
+    check confirmed the law.
     """
 
     density: sp.Expr
@@ -28,17 +34,43 @@ class Law:
     check: Proof
     _jet: Jet = field(repr=False, compare=False)
     reference: bool = False
+    multipliers: tuple[sp.Expr, ...] = field(default=(), compare=False)
+    current: dict[sp.Symbol, sp.Expr] = field(default_factory=dict, compare=False)
+    _time: sp.Symbol | None = field(default=_TIME, repr=False, compare=False)
+    _shows_multipliers: bool = field(default=False, repr=False, compare=False)
+    # Whether the conditions make a whole term of the equations vanish.
+    _is_degenerate: bool = field(default=False, repr=False, compare=False)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """A law that was stored without a current has an empty one."""
+        vars(self).update({"current": {}} | state)
 
     def _shown(self, value: Printable, style: str) -> str:
         """The equations say what the unknowns are, so none needs its arguments."""
         return render(value, self._jet, style, bare={u.name for u in self._jet.unknowns})
 
     def _format(self, style: str) -> str:
-        lines = [f"density:  {self._shown(self.density, style)}"]
-        lines.append(f"flux:     {self._shown(self.flux, style)}")
+        rows: dict[str, Printable] = {}
+        if self._shows_multipliers:
+            several = len(self.multipliers) > 1
+            rows["multiplier" + "s" * several] = (
+                self.multipliers if several else self.multipliers[0]
+            )
+        if self.flux == ():
+            rows["integral"] = self.density
+        else:
+            rows |= {"density": self.density} if self._time is not None else {}
+            rows["flux"] = self.flux
+        texts = {label: self._shown(value, style) for label, value in rows.items()}
         if self.conditions:
-            lines.append("provided: " + ", ".join(self._shown(c, style) for c in self.conditions))
-        return "\n".join(lines)
+            texts["provided"] = self._provided(style)
+        width = max(map(len, [*texts, "provided"])) + 2
+        return "\n".join(f"{label}:".ljust(width) + text for label, text in texts.items())
+
+    def _provided(self, style: str) -> str:
+        return (r",\ " if style == "latex" else ", ").join(
+            self._shown(c, style) for c in self.conditions
+        )
 
     def __str__(self) -> str:
         return self._format("text")
@@ -52,13 +84,14 @@ class Law:
         def show(e: sp.Expr) -> str:
             return self._shown(e, "latex")
 
-        variables = self._jet.variables
-        operators = [r"\Delta"] if self._jet.discrete else [f"D_{{{show(x)}}}" for x in variables]
-        fluxes = self.flux if isinstance(self.flux, tuple) else (self.flux,)
-        parts = zip(["D_t", *operators], [self.density, *fluxes])
+        space = [x for x in self._jet.variables if x != self._time]
+        operators = [r"\Delta"] if self._jet.discrete else [f"D_{{{show(x)}}}" for x in space]
+        parts = list(zip(operators, self.flux if isinstance(self.flux, tuple) else (self.flux,)))
+        if self._time is not None:
+            time = show(self._time)
+            parts.insert(0, ("D_t" if time == "t" else f"D_{{{time}}}", self.density))
         text = " + ".join(rf"{operator}\left({show(e)}\right)" for operator, e in parts) + " = 0"
-        provided = r",\ ".join(map(show, self.conditions))
-        return text + (rf" \quad \text{{if }} {provided}" if provided else "")
+        return text + (rf" \quad \text{{if }} {self._provided('latex')}" if self.conditions else "")
 
     def _repr_latex_(self) -> str:
         return f"$${self._latex()}$$"
@@ -72,6 +105,20 @@ class Laws(list[Law]):
     ) -> None:
         super().__init__(laws)
         self.bounds, self.notes = bounds, tuple(notes)
+
+    def _format(self, style: str, *, folded: bool) -> str:
+        """If ``folded``, one line stands for the laws that need a term of the equations to vanish."""
+        hidden = [law for law in self if folded and law._is_degenerate]
+        shown = [law for law in self if not (folded and law._is_degenerate)]
+        texts = [law._latex() if style == "latex" else law._format(style) for law in shown]
+        if hidden:
+            cases = list(dict.fromkeys(law._provided("text") for law in hidden))
+            named = "; ".join(
+                cases[:_MOST_CASES_NAMED] + ["..."] * (len(cases) > _MOST_CASES_NAMED)
+            )
+            count = f"{len(hidden)}{' more' * bool(shown)} law{'s' * (len(hidden) > 1)}"
+            texts.append(f"{count} where a whole term vanishes ({named}): see --all-cases")
+        return "\n\n".join(texts)
 
     def _latex(self, _printer: object = None) -> str:
         rows = " \\\\\n".join(f"& {law._latex()}" for law in self)

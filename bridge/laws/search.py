@@ -1,180 +1,183 @@
-"""Densities by linear algebra on ``L(D_t ρ) = 0``, and their fluxes by the homotopy operator."""
+"""The search for a basis of laws: within the caller's bounds, or within several usual ones."""
 
 from __future__ import annotations
 
-import random
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, cancel, over_common_denominator
-from bridge.algebra.kernels import trigonometry
-from bridge.algebra.linear import Echelon
-from bridge.algebra.maps import replaced, substituted
-from bridge.algebra.ring import Atom, Element, Monomial
-from bridge.calculus.operators import calculus_of, euler_expressions
-from bridge.engines.protocol import Engine
-from bridge.errors import NotExactError, VerificationError
-from bridge.integration.workspace import Workspace
-from bridge.inversion.derivation import conditions_of, unwrapped
-from bridge.inversion.invert import invert
-from bridge.inversion.split import splitting
-from bridge.inversion.tidy import tidy
-from bridge.jet.polynomial import ring_of
-from bridge.jet.space import Jet, Unknown
-from bridge.laws import kernel
-from bridge.laws.branches import Branch, Brancher
-from bridge.laws.candidates import refuse_if_many
-from bridge.laws.evolution import Evolution
-from bridge.laws.law import Law
-from bridge.notation.printers import brief
+from bridge import limits
+from bridge.algebra.zero.bounds import with_real_symbols
+from bridge.errors import LimitError, UnsupportedError
+from bridge.laws.candidates.bounds import Bounds
+from bridge.laws.law import Law, Laws
+from bridge.laws.linear.branches import Branch
+from bridge.laws.linear.elimination import Budget, OutOfWork
+from bridge.laws.methods.method import Allowance, Found, Method, Request
+from bridge.notation.printers import brief, render
 from bridge.progress import progress
 
-# A larger matrix takes minutes. Its size is estimated from a few candidates, if they are many.
-_ENTRIES, _SAMPLES, _LEAST_STRIDE = 4_000_000, 6, 10
+# A larger matrix takes minutes.
+_ENTRIES = 4_000_000
+# For each search that the caller did not ask for, and for all of them: about 1 s and 3 s.
+_USUAL_CANDIDATES, _USUAL_ENTRIES = 2500, 100_000
+_USUAL_STEPS, _ALL_USUAL_STEPS = 1_200_000, 3_500_000
+# Such a search is left out if it adds more laws than these, as it does for linear equations: in
+# general, in one special case, and in all.
+_MOST_NEW, _MOST_NEW_IN_A_CASE, _MOST_IN_ALL = 20, 4, 40
 # More notes than this would bury the laws.
 _MOST_NOTES = 10
 
 
-def search(
-    evolution: Evolution, monomials: Sequence[Element], extra: Sequence[Element], engine: Engine
-) -> tuple[list[Law], list[str]]:
-    """A basis of the laws in the span of the candidates, and notes on what is left open."""
-    ring = evolution.ring
-    candidates = [*monomials, *extra]
-    _refuse_if_slow(evolution, candidates)
-    if extra or len(ring.jet.variables) > 1:
-        candidates = _independent(evolution, candidates)
-    rows = _matrix(evolution, candidates)
-    brancher, notes = _brancher(evolution, candidates)
-    solutions: list[tuple[Branch, kernel.Row]] = []
-    for columns, block in progress(kernel.blocks(rows, len(candidates)), "solving"):
-        if all(entry.constant is not None for row in block for entry in row.values()):
-            solutions += [
-                (Branch(), v) for v in kernel.rational_null_space(block, columns, ring.one)
-            ]
-        else:
-            solutions += brancher.solutions(block, columns, ring.one)
-    solutions.sort(key=lambda item: (len(item[0].equations), max(item[1])))
-    laws = []
-    for branch, vector in progress(solutions, "fluxes"):
-        terms = (
-            c * substituted(candidates[j], branch.values)
-            for j, c in kernel.primitive(vector).items()
-        )
-        laws.append(law_of(evolution, ring.sum(terms), engine, branch))
-    for equations in {tuple(e): None for e in brancher.unfinished}:
-        where = " and ".join(f"{brief(ring.write(e), ring.jet)} = 0" for e in equations)
-        notes.append(f"the branching was not finished: there may be more laws where {where}")
-    if (more := len(notes) - _MOST_NOTES) > 0:
-        notes[_MOST_NOTES:] = [f"and {more} more such cases"]
-    return laws, notes
+def search(method: Method, bounds: Bounds | None, request: Request) -> Laws:
+    """A basis of the laws within ``bounds``. Without any, the usual ones are searched."""
+    basis = _Basis(method, request)
+    if bounds is None:
+        basis.explore()
+    else:
+        basis.extend(bounds)
+    return basis.result()
 
 
-def _refuse_if_slow(evolution: Evolution, candidates: Sequence[Element]) -> None:
-    calculus, step = calculus_of(evolution.ring), len(candidates) // _SAMPLES
-    if step > _LEAST_STRIDE:
-        sample = [euler_expressions(calculus, evolution(c)) for c in candidates[step // 2 :: step]]
-        size = step * sum(len(e) for euler in sample for e in euler.values())
-        refuse_if_many(
-            size, _ENTRIES, f"matrix entries or so, for {len(candidates):,} candidate terms"
-        )
+class _Basis:
+    def __init__(self, method: Method, request: Request) -> None:
+        self._method, self._request = method, request
+        self._found: list[Found] = []
+        self._laws: list[Law] = []
+        self._searched: list[tuple[Bounds, bool]] = []
+        self._notes: list[str] = []
+        # The special cases with too many laws to list.
+        self._crowded: list[Branch] = []
 
+    def extend(self, bounds: Bounds) -> None:
+        """Adds the laws within ``bounds``, whatever it takes within the limits."""
+        allowance = Allowance(limits.LAW_CANDIDATES, _ENTRIES, Budget())
+        found, notes = self._method.solve(bounds, self._request, allowance)
+        self._add(self._new(found, bounds), optional=False)
+        self._searched.append((bounds, True))
+        self._notes += notes
 
-def _euler_vectors(elements: Sequence[Element], label: str) -> list[dict[Unknown, Element]]:
-    """The Euler expressions of each element, in a normal form that all of them share."""
-    vectors = [euler_expressions(calculus_of(ring_of(f)), f) for f in progress(elements, label)]
-    for unknown in {u for vector in vectors for u in vector}:
-        holders = [vector for vector in vectors if unknown in vector]
-        values = [vector[unknown] for vector in holders]
-        if any(g.operands for f in values for g in f.generators):
-            values = over_common_denominator(trigonometry.expanded(list(map(cancel, values))))[0]
-            values = list(map(trigonometry.pythagoras, values))
-        for vector, value in zip(holders, values):
-            vector[unknown] = value
-    return vectors
-
-
-def _independent(evolution: Evolution, candidates: Sequence[Element]) -> list[Element]:
-    """Those that are not, modulo exact terms, a combination of earlier ones."""
-    echelon, kept = Echelon(), []
-
-    def generic(e: Element) -> Element:
-        # Or u and a*u would count as two.
-        constants = (g for g in e.generators if not evolution.varies(g))
-        return replaced(
-            e, {g: e.ring.number(random.Random(g.index).getrandbits(64)) for g in constants}
-        )
-
-    for i, euler in enumerate(_euler_vectors(candidates, "candidates")):
-        vector = {(u, m): c for u, e in euler.items() for m, c in generic(e).terms().items()}
-        if echelon.add(i, vector)[0] is not None:
-            kept.append(candidates[i])
-    return kept
-
-
-def _matrix(evolution: Evolution, candidates: Sequence[Element]) -> list[kernel.Row]:
-    """``L(D_t c)`` for each candidate ``c`` as a column, with a row for each monomial."""
-    ring = evolution.ring
-    rows: dict[Hashable, kernel.Row] = {}
-    numbers: dict[Hashable, Element] = {}
-    for j, euler in enumerate(_euler_vectors(list(map(evolution, candidates)), "Euler operator")):
-        for unknown, e in euler.items():
-            if all(map(evolution.varies, e.generators)):
-                terms: dict[Monomial, Element] = {}
-                for m, c in e.terms().items():
-                    terms[m] = numbers.get(key := (c.p, c.q)) or numbers.setdefault(
-                        key, ring.number(c)
-                    )
+    def explore(self) -> None:
+        """Adds the laws within each of the usual bounds that the work allows."""
+        usual = self._method.usual_bounds
+        if self._method.searches_first_bounds_whole:
+            with suppress(LimitError):
+                self.extend(usual[0])
+        left: float = _ALL_USUAL_STEPS
+        too_large: list[Bounds] = []
+        for bounds in usual:
+            done = any(bounds.is_within(other) for other, whole in self._searched if whole)
+            if done or any(other.is_within(bounds) for other in too_large):
+                continue
+            for branching in (True, False)[: 1 + self._method.has_parameters]:
+                budget = Budget(steps := min(left, _USUAL_STEPS))
+                try:
+                    self._try(bounds, budget, branching=branching)
+                    break
+                except OutOfWork:
+                    continue
+                except LimitError:
+                    too_large.append(bounds)
+                    break
+                finally:
+                    left -= steps - max(budget.left, 0)
             else:
-                terms = e.grouped(evolution.varies)
-            for monomial, entry in terms.items():
-                rows.setdefault((unknown, monomial), {})[j] = entry
-    return list(rows.values())
+                too_large.append(bounds)
+        if not self._searched:
+            raise LimitError(
+                "these equations are too large for a search with no bounds; give degree and order"
+            )
 
+    def _try(self, bounds: Bounds, budget: Budget, *, branching: bool) -> None:
+        allowance = Allowance(_USUAL_CANDIDATES, _USUAL_ENTRIES, budget)
+        found, notes = self._method.solve(bounds, self._request, allowance, branching=branching)
+        new = self._new(found, bounds, most_in_a_case=_MOST_NEW_IN_A_CASE)
+        generic = sum(not e.branch.equations for e in new)
+        so_far = sum(not e.branch.equations for e in self._found)
+        if so_far and (generic > _MOST_NEW or so_far + generic > _MOST_IN_ALL):
+            self._notes.append(f"{generic} more laws are not listed: ask for {self._words(bounds)}")
+            raise LimitError
+        self._add(new, optional=True)
+        self._searched.append((bounds, branching))
+        self._notes += notes
 
-def _brancher(evolution: Evolution, candidates: Sequence[Element]) -> tuple[Brancher, list[str]]:
-    """A `Brancher` for the parameters that occur polynomially, and a note on each of the others."""
-    used = frozenset().union(*(f.below for f in [*evolution.rates.values(), *candidates]))
-    symbols = [
-        g for g in used if isinstance(g, Atom) and g.expr.is_Symbol and not evolution.varies(g)
-    ]
-    constants = [g for g in used if isinstance(g, Inverse) and not evolution.varies(g)]
-    inside = frozenset().union(*(g.below for g in used if g.operands and g not in constants))
-    symbols.sort(key=lambda g: g.expr.name)
-    notes = [
-        f"the branching was not finished: {g.expr} stands inside a function, a power or a "
-        "denominator, so only its generic values were searched"
-        for g in symbols
-        if g in inside
-    ]
-    return Brancher(
-        [g for g in symbols if g not in inside], [q.denominator for q in constants]
-    ), notes
+    def _new(
+        self, found: Sequence[Found], bounds: Bounds, most_in_a_case: int | None = None
+    ) -> list[Found]:
+        """Those that do not follow from the laws of their own case, or of a wider one."""
+        cases: dict[Branch, list[Found]] = {}
+        for branch in dict.fromkeys(e.branch for e in found):
+            first = next(filter(branch.is_same, cases), branch)
+            cases.setdefault(first, []).extend(e for e in found if e.branch is branch)
+        kept: list[Found] = []
+        for branch, own in cases.items():
+            if self._is_excluded(branch):
+                continue
+            earlier = [*self._found, *kept]
+            wider = set(filter(branch.lies_in, {e.branch for e in earlier}))
+            known = [p for e in earlier if e.branch in wider and (p := e.in_case(branch))]
+            try:
+                case = self._method.at(branch)
+                new = case.new_among(known, [e.parts for e in own], branch, bounds)
+            except (UnsupportedError, ZeroDivisionError) as error:
+                if not branch.equations:
+                    raise
+                self._notes.append(f"no laws are listed where {self._where(branch)}: {error}")
+                continue
+            crowded = most_in_a_case is not None and len(new) > most_in_a_case
+            if crowded and self._method.loses_a_term(branch):
+                self._crowded.append(branch)
+            else:
+                kept += [own[j] for j in new]
+        chosen = set(map(id, kept))
+        return [e for e in found if id(e) in chosen]
 
+    def _is_excluded(self, branch: Branch) -> bool:
+        """Beside a complex unknown the parameters are real, so some cases do not occur."""
+        if self._method.ring.jet.complex:
+            zeros = (c.lhs - c.rhs for c in branch.conditions if isinstance(c, sp.Eq))
+            if any(d.has(sp.I) or with_real_symbols(d).is_nonnegative for d in zeros):
+                return True
+        return any(map(branch.lies_in, self._crowded))
 
-def law_of(
-    evolution: Evolution, density: Element, engine: Engine, branch: Branch | None = None
-) -> Law:
-    """The flux comes from `invert`, which checks it against ``−D_t density`` on the equations."""
-    ring, branch = evolution.ring, branch or Branch()
-    work = Workspace(ring, engine)
-    shown = tidy(work, density, expanded=True)
-    rate = -evolution.at(branch.values)(ring.read(shown))
-    if branch.modulus is not None:
-        R = splitting.remainder(work, rate)
-        if not branch.vanishes(R):
-            raise VerificationError("a law for special parameters failed the check")
-        rate -= R
-    try:
-        answer = invert(work, rate, expanded=True)
-    except NotExactError as error:
-        raise not_conserved({u: -e for u, e in error.euler.items()}, ring.jet) from None
-    conditions = tuple(dict.fromkeys([*branch.conditions, *conditions_of(work)]))
-    return Law(shown, unwrapped(answer.components), conditions, answer.check, ring.jet)
+    def _add(self, new: Sequence[Found], *, optional: bool) -> None:
+        method, ring = self._method, self._method.ring
+        degenerate = set(filter(method.loses_a_term, {e.branch for e in new}))
+        for e in progress(new, "fluxes"):
+            try:
+                law = method.at(e.branch).law(e.parts, e.branch, self._request.engine)
+            except UnsupportedError as error:
+                if not optional:
+                    raise
+                shown = ", ".join(brief(ring.write(f), ring.jet) for f in e.parts)
+                self._notes.append(f"a law with the {method.sought} ({shown}) is left out: {error}")
+            else:
+                self._laws.append(replace(law, _is_degenerate=e.branch in degenerate))
+            self._found.append(e)
 
+    def result(self) -> Laws:
+        method, notes = self._method, list(dict.fromkeys(self._notes))
+        if self._crowded:
+            cases = "; ".join(map(self._where, self._crowded))
+            notes.append(f"there are more laws where a term vanishes ({cases}); bounds list them")
+        if (more := len(notes) - _MOST_NOTES) > 0:
+            notes[_MOST_NOTES:] = [f"and {more} more such cases"]
+        if not self._laws:
+            notes.append(method.advice)
+        widest = [
+            self._words(bounds) + " (generic parameters)" * (not whole)
+            for i, (bounds, whole) in enumerate(self._searched)
+            if (not i and method.searches_first_bounds_whole)
+            or not any(bounds.is_within(b) and w >= whole for b, w in self._searched[i + 1 :])
+        ]
+        subject = "" if method.sought == "densities" else f"{method.sought} of "
+        return Laws(self._laws, subject + "; ".join(widest), notes)
 
-def not_conserved(obstruction: dict[sp.Expr, sp.Expr], jet: Jet) -> NotExactError:
-    lines = [f"  L_{brief(u, jet)} = {brief(e, jet)}" for u, e in obstruction.items()]
-    message = "not conserved: D_t of the density is not exact, and has these Euler expressions"
-    return NotExactError("\n".join([message, *lines]), obstruction)
+    def _words(self, bounds: Bounds) -> str:
+        method = self._method
+        return bounds.describe(lattice=method.ring.jet.discrete and method.sought == "densities")
+
+    def _where(self, branch: Branch) -> str:
+        return ", ".join(render(c, self._method.ring.jet) for c in branch.conditions)

@@ -28,11 +28,14 @@ def read_texts(
     discrete: bool,
     unknowns: Collection[str] | None = None,
     examples: Sequence[Example] = (),
+    functions: Collection[str] = (),
     raw: bool = False,
 ) -> list[Parsed]:
+    """The names in ``functions`` are functions, even where the texts do not show it."""
     sources = in_one_system(list(map(Source.of, texts)))
     sources = _with_unknowns_apart(sources, unknowns, examples)
     names = Names(sources, variables, discrete=discrete, unknowns=unknowns, examples=examples)
+    names.functions |= set(functions)
     return [Builder(source, names, raw=raw).whole() for source in sources]
 
 
@@ -89,6 +92,28 @@ def variables_in(texts: Sequence[str], lattice: str) -> tuple[list[str], bool]:
             applied = (lattice, True) in arguments or (lattice == "n" and ("n", False) in arguments)
             shifted |= applied or bool(spelling.shift) or (spelling.shift == 0 and lattice == "n")
     return [x for x in dict.fromkeys([*USUAL_VARIABLES, lattice]) if x in found], shifted
+
+
+def ordinary_variable(texts: Sequence[str]) -> str | None:
+    """The variable of ``texts``, if they are ordinary differential equations.
+
+    A bare prime is a derivative in ``t``; or in ``x``, if that is the only one of the two there.
+    """
+    used, shifted = variables_in(texts, "n")
+    nodes = [node for text in texts for node in Source.of(text).tree.walk()]
+    spelled = [(node, spell(node.text, (), "n")) for node in nodes if node.kind in _NAMED]
+    primed = {s.base for node, s in spelled if s.primes and node.kind == "name"}
+    calls = [(s.base, node.children) for node, s in spelled if s.primes and node.kind != "name"]
+    functions = primed | {s.base for _, s in spelled if s.orders} | {name for name, _ in calls}
+    at = {args[0].text for _, args in calls if len(args) == 1} - functions
+    if shifted or len(variables := {*used, *at.intersection(USUAL_VARIABLES)}) > 1:
+        return None
+    if primed and any(s.orders or s.base in DERIVATIVES for _, s in spelled):
+        return None  # As in u_t = u''.
+    if variables or not primed:
+        return min(variables, default=None)
+    bare = {s.base for _, s in spelled} - functions
+    return "x" if "x" in bare and "t" not in bare else "t"
 
 
 def _shape(node: Node) -> tuple[str, tuple[tuple[str, bool], ...]]:

@@ -75,11 +75,30 @@ def conserved(
     _require_zero(survey, lambda point: [rate(point), *outflow(point)], "the law fails")
 
 
+def current(
+    calculus: Calculus,
+    components: Mapping[sp.Symbol, sp.Expr],
+    products: Sequence[tuple[sp.Expr, sp.Expr]],
+) -> None:
+    """The total of ``components``, the time's included, is the sum of ``products``."""
+    outflow = _total(calculus, [components[x] for x in calculus.variables])
+    in_time = [(F, t) for t, F in components.items() if t not in calculus.variables and F != 0]
+
+    def terms(point: Point) -> list[Number]:
+        rates = [point.derivative(_of(F), t, 1) for F, t in in_time]
+        sources = [point.numbers.product([-1, point(m), point(e)]) for m, e in products]
+        return [*outflow(point), *rates, *sources]
+
+    survey = Survey(calculus, [*components.values(), *(e for pair in products for e in pair)])
+    _require_zero(survey, terms, "the identity of the current fails")
+
+
 def not_conserved(calculus: Calculus, system: System, density: sp.Expr, *, by_jump: bool) -> None:
     """``D_t density`` is not exact on the solutions of ``system``."""
     survey = Survey(calculus, [*system.equations, density])
     require = _require_jump if by_jump else _require_obstruction
-    require(survey, _rate(calculus, system, density), system.unknowns)
+    conjugates = [sp.conjugate(u) for u in system.unknowns if u.has(*calculus.complex)]
+    require(survey, _rate(calculus, system, density), [*system.unknowns, *conjugates])
 
 
 def _of(e: sp.Expr) -> Quantity:

@@ -27,9 +27,18 @@ _HIGHEST_ORDER = 40
 
 def euler_terms(f: Quantity, unknown: sp.Expr, calculus: Calculus) -> Terms:
     """Terms whose sum is ``Σ_K (−D)^K ∂f/∂u_K``, or ``Σ_k D^(−k) ∂f/∂u(n+k)``."""
+    if (plain := _unconjugated(unknown)) is unknown and _head(plain) not in calculus.complex:
+        return _terms_along(1, f, unknown, calculus)
+    # Wirtinger's derivatives: ∂/∂u = (∂/∂Re u − i ∂/∂Im u)/2, and with + for the conjugate.
+    parts = [_terms_along(direction, f, plain, calculus) for direction in (1, 1j)]
+    weights = [0.5, -0.5j if plain is unknown else 0.5j]
+    return lambda point: [
+        point.numbers.inexact(term) * w for part, w in zip(parts, weights) for term in part(point)
+    ]
+
+
+def _terms_along(direction: complex, f: Quantity, unknown: sp.Expr, calculus: Calculus) -> Terms:
     slots = _slots(unknown, calculus)
-    # A complex function is varied in a direction that shows both its parts.
-    direction = 0.6 + 0.8j if _head(unknown) in calculus.complex else 1
 
     def variation(point: Point, site: Request, heights: Mapping[Orders, Number]) -> Number:
         """The rate at which ``f`` changes as the derivatives at ``site`` gain ``heights``."""
@@ -73,6 +82,7 @@ def change_of_total(f: Quantity, unknown: sp.Expr, calculus: Calculus, point: Po
 
     For an exact ``f`` it cannot. Unlike the Euler operator, this sees across kinks and branches.
     """
+    unknown = _unconjugated(unknown)
     numbers, site, slots = point.numbers, point.request(unknown), _slots(unknown, calculus)
 
     def change(varied: Point, steps: Sequence[int | Fraction]) -> Number:
@@ -108,6 +118,10 @@ def change_of_total(f: Quantity, unknown: sp.Expr, calculus: Calculus, point: Po
         changes = [change(varied, node) for node in product(steps, repeat=len(slots))]
         totals.append(sum(changes) / len(changes))
     return abs(totals[1]) > max(4 * abs(totals[1] - totals[0]), 10**-6)
+
+
+def _unconjugated(unknown: sp.Expr) -> sp.Expr:
+    return unknown.args[0] if isinstance(unknown, sp.conjugate) else unknown
 
 
 def _head(unknown: sp.Expr) -> sp.Expr:

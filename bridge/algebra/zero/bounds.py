@@ -1,4 +1,4 @@
-"""What can be proved of an element's values, for real leaves, by interval arithmetic."""
+"""What can be proved of an element's values, by interval arithmetic."""
 
 from __future__ import annotations
 
@@ -59,7 +59,9 @@ def is_real(g: Generator) -> bool:
         return False
     if isinstance(g, Opaque):
         return bool(with_real_symbols(g.expr).is_extended_real)
-    return not is_declared_complex(g.expr) if isinstance(g, Arbitrary) or not g.operands else True
+    if isinstance(g, Arbitrary) or not g.operands:
+        return not (is_declared_complex(g.expr) or is_declared_complex(g.declared))
+    return True
 
 
 def with_real_symbols(e: sp.Expr) -> sp.Expr:
@@ -102,19 +104,32 @@ def singular_places(f: Element, z: Generator) -> list[Element]:
 def _has_no_real_root(f: Element) -> bool:
     if len(f.generators) != 1 or f.degree(g := f.generators[0]) > _HIGHEST_DEGREE:
         return False
+    if not _complex_leaves(f).isdisjoint(g.below):
+        return False
     terms = {(k,): sp.Rational(str(c.constant)) for k, c in f.coefficients(g).items()}
     return not sp.Poly.from_dict(terms, sp.Dummy()).count_roots()
 
 
+def _complex_leaves(f: Element) -> set[Generator]:
+    return {g for g in f.below if not g.operands and is_declared_complex(g.declared)}
+
+
 def _enclosure(f: Element) -> Interval:
     ranges, total = {g.index: _range(g) for g in f.generators}, iv.mpf(0)
+    unreal = {g.index: g for g in _complex_leaves(f).intersection(f.generators)}
     for monomial, c in f.terms().items():
-        powers = (ranges[index] ** k for index, k in monomial)
+        own = {unreal[index]: k for index, k in monomial if index in unreal}
+        paired = {g.conjugate_of: k for g, k in own.items() if g.conjugate_of}
+        if paired != {g: k for g, k in own.items() if not g.conjugate_of}:
+            return _REALS
+        powers = (_NONNEGATIVE if i in unreal else ranges[i] ** k for i, k in monomial)
         total += math.prod(powers, start=iv.mpf(int(c.p)) / int(c.q))
     return total
 
 
 def _range(g: Generator) -> Interval:
+    if isinstance(g, Applied) and _complex_leaves(g.element):
+        return _REALS
     if isinstance(g, Inverse):
         if is_nonnegative(g.denominator):
             return _POSITIVE

@@ -107,6 +107,7 @@ class Point:
     ) -> None:
         self.mp = _context(digits)
         self.leaves: dict[Generator, Fraction] = {}
+        self.imaginary: dict[Generator, Fraction] = {}
         self._seed, self._spread, self._grain, self._pinned = seed, spread, grain, pinned
         self.is_near = spread <= _NEAR_SPREAD and not pinned
         self.hidden = 0
@@ -184,6 +185,8 @@ class Point:
 
     def _of_leaf(self, leaf: Generator) -> Number:
         ring, spread, grain, pinned = leaf.ring, self._spread, self._grain, self._pinned
+        if leaf.conjugate_of:
+            return self.mp.conj(self._of(leaf.conjugate_of))
         known = leaf.declared
         if known.is_number:
             return self._from_sympy(known)
@@ -205,8 +208,14 @@ class Point:
         self.leaves[leaf] = value
         number = self.mp.mpf(value.numerator) / value.denominator
         if known.is_imaginary:
+            self.leaves[leaf], self.imaginary[leaf] = Fraction(0), value
             return number * self.mp.j
-        return number + self.mp.j * chance.uniform(-2, 2) if is_declared_complex(known) else number
+        if not is_declared_complex(known):
+            return number
+        self.imaginary[leaf] = part = Fraction(
+            chance.choice((1, -1)) * chance.randint(1, 2 * grain), grain
+        )
+        return number + self.mp.j * part.numerator / part.denominator
 
     def _from_sympy(self, expr: sp.Expr) -> Number:
         parts = expr.evalf(self.mp.dps).as_real_imag()

@@ -38,6 +38,7 @@ def solve_many(
     timeout: float | None = None,
     unknowns: Unknowns = None,
     reference: bool | None = None,
+    complex: Unknowns = None,
 ) -> Iterator[Outcome]:
     """Invert many expressions side by side. A fault in one costs that one alone.
 
@@ -61,6 +62,8 @@ def solve_many(
         The only unknowns. By default, every function of all the variables.
     reference : bool, optional
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
+    complex : names or Functions, optional
+        Unknowns with complex values. One that is conjugated is complex anyway.
 
     Returns
     -------
@@ -94,6 +97,7 @@ def solve_many(
         path=path,
         timeout=deadline.seconds_allowed(timeout),
         reference=reference,
+        complex=complex,
     )
     if isinstance(engine, Session):
         options = replace(options, maxima=engine.executable)
@@ -127,6 +131,7 @@ def task_for(problem: Posed, options: Task) -> Task | BridgeError:
     if isinstance(problem["f"], str) and _SWALLOWED_BACKSLASH.search(problem["f"]):
         return UnsupportedError("this looks like LaTeX whose backslashes were not doubled")
     task = replace(options, f=problem["f"], unknowns=problem.get("unknowns", options.unknowns))
+    task = replace(task, complex=problem.get("complex", options.complex))
     variables = next((problem[k] for k in ("variables", "variable", "vars") if k in problem), None)
     if variables is None:
         return replace(task, over=problem.get("over", options.over))

@@ -89,7 +89,14 @@ def _solve(task: Task, progress: list[Outcome]) -> Outcome:
         refuse_a_title(f)
 
     def by(name: EngineName | None) -> Outcome:
-        problem = Problem([f], over, task.unknowns, raw=not task.steps, reference=task.reference)
+        problem = Problem(
+            [f],
+            over,
+            task.unknowns,
+            raw=not task.steps,
+            reference=task.reference,
+            complex=task.complex,
+        )
         problem.as_difference()
         if task.steps:
             return of_case(problem, name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import count, product
+from itertools import count, groupby, product
 
 from bridge import limits
 from bridge.algebra.linear import Echelon, Vector
@@ -32,6 +32,32 @@ def is_reducible(factors: Factors) -> bool:
     top, *others = factors
     lower = (top.moved(axis, -1) for axis, k in enumerate(top.place) if k)
     return any(not others or others[0].rank <= z.rank for z in lower)
+
+
+def least_terms(f: Element) -> Element:
+    """For a polynomial in the coordinates of one variable: its equal in irreducible monomials.
+
+    On a lattice those have the lowest shift 0. Terms free of the unknowns are dropped.
+    """
+    ring = ring_of(f)
+    kept = []
+    if ring.jet.discrete:
+        for shift, leaves in groupby(reversed(ring.leaves(f)), lambda z: z.coordinate.order):
+            rest = f.without(leaves)
+            kept.append(ring.shift(f - rest, -shift))
+            f = rest
+        return ring.sum(kept)
+    while leaves := ring.leaves(f):
+        w = leaves[0]
+        if w.coordinate.order:
+            z = ring.leaf(w.coordinate.moved(0, -1))
+            slope = Element(ring, f.poly // w.element.poly)
+            if A := slope.without(g for g in leaves if g.rank > z.rank):
+                f -= ring.derivative(Element(ring, A.poly.integral(ring.position(z))), 0)
+        rest = Element(ring, f.poly % w.element.poly)
+        kept.append(f - rest)
+        f = rest
+    return ring.sum(kept)
 
 
 def normal_form(f: Element) -> Element:

@@ -113,6 +113,9 @@ class TextPrinter(SympyPrinter):
         marked = self.layout.marked(e)
         return (marked and self._marked(marked)) or super()._print_Function(e)
 
+    def _print_Abs(self, e: sp.Expr) -> str:
+        return f"{'abs' if self.layout.jet.complex else 'Abs'}({self._print(e.args[0])})"
+
     def _print_Indexed(self, e: sp.Expr) -> str:
         marked = self.layout.marked(e)
         return (marked and self._marked(marked)) or f"{e.base}[{self.stringify(e.indices, ', ')}]"

@@ -1,0 +1,1 @@
+"""Conservation laws and first integrals."""

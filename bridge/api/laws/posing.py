@@ -1,0 +1,215 @@
+"""Reading a system: its equations, its time, and which functions are unknown and which complex."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from bridge.algebra.ring import Element
+from bridge.algebra.zero.bounds import is_declared_complex
+from bridge.api.arguments import Equation, Equations, Over, Unknowns
+from bridge.api.problem import Problem, parts_in
+from bridge.convert.conjugation import NOT_ANALYTIC
+from bridge.errors import BridgeWarning, UnsupportedError
+from bridge.jet.space import USUAL_UNKNOWNS, Lattice, name_of
+from bridge.laws.systems.evolution import time_order
+from bridge.notation.operators import Parsed
+from bridge.notation.reading import statements
+
+
+@dataclass(frozen=True)
+class Posed:
+    """The values of ``problem`` are the equations, some terms, and the nonzero constants."""
+
+    problem: Problem
+    reference: bool | None
+
+    @cached_property
+    def given(self) -> list[sp.Expr]:
+        """``left − right`` of each equation, as the caller wrote it."""
+        expression = self.problem.expression
+        return [
+            expression(e.lhs) - expression(e.rhs) if isinstance(e, sp.Eq) else expression(e)
+            for e in _flat(self.problem.values[0])
+        ]
+
+    @property
+    def terms(self) -> list[sp.Expr]:
+        return list(map(self.problem.expression, _flat(self.problem.values[1])))
+
+    @property
+    def nonzero(self) -> list[sp.Expr]:
+        return list(map(self.problem.expression, _flat(self.problem.values[2])))
+
+    @cached_property
+    def _own(self) -> list[Element]:
+        return list(map(self.problem.read, self.given))
+
+    @cached_property
+    def conjugated(self) -> list[int]:
+        """The equations whose conjugates are implied, since they say something new."""
+        return self._not_real() if self.problem.jet.complex else []
+
+    def _not_real(self) -> list[int]:
+        is_zero, own = self.problem.ring.is_zero, self._own
+        return [
+            i
+            for i, f in enumerate(map(self.problem.conjugate, own))
+            if not any(is_zero(f - e) or is_zero(f + e) for e in own)
+        ]
+
+    @cached_property
+    def equations(self) -> list[Element]:
+        """The caller's, and then the conjugates that they imply."""
+        return self._own + [self.problem.conjugate(self._own[i]) for i in self.conjugated]
+
+    @property
+    def all_given(self) -> list[sp.Expr]:
+        return self.given + [sp.conjugate(self.given[i], evaluate=False) for i in self.conjugated]
+
+    @cached_property
+    def time(self) -> sp.Symbol | None:
+        ring = self.problem.ring
+        unknowns = {c.unknown for e in self._own for c in ring.coordinates(e)}
+        times = sorted({name for u in unknowns for name, _ in u.further})
+        if len(times) > 1:
+            raise UnsupportedError(
+                f"there are derivatives in {' and '.join(times)}; all but the time must be among "
+                "the variables"
+            )
+        return ring.jet.further_variable(times[0]) if times else None
+
+    def with_time(self) -> Posed:
+        """The same system, with the time as the last of its variables."""
+        return self._again(over=[*self.problem.jet.variables, self.time])
+
+    def _again(
+        self,
+        over: Over | None = None,
+        unknowns: Sequence[str] | None = None,
+        complex: Iterable[str] | None = None,
+    ) -> Posed:
+        problem, jet = self.problem, self.problem.jet
+        own = Lattice(jet.variables[0]) if jet.discrete else list(jet.variables)
+        again = Problem(
+            problem.values,
+            over or own,
+            unknowns or problem.names,
+            reference=self.reference,
+            complex=sorted(jet.complex if complex is None else complex),
+        )
+        return replace(self, problem=again)
+
+    def with_coefficients(self) -> Posed:
+        """A function that no equation can determine is a given one."""
+        problem, ring = self.problem, self.problem.ring
+        for e, f in zip(self.given, self._own):
+            if not ring.leaves(f):
+                raise UnsupportedError(f"the equation {e} = 0 holds no unknown")
+        problem.refuse_other_shifts()
+        found = {c.unknown for e in self._own for c in ring.coordinates(e)}
+        names, time = {u.name for u in found if not u.is_conjugate} | ring.jet.complex, self.time
+        timeless = {u.name for u in found if time and not ring.jet.base(u).has(time)}
+        if problem.names is not None:
+            if timeless:
+                raise self._no_equation(min(timeless))
+            return self
+        given = timeless
+        if len(names - given) > len(self._own):
+            leading = {name for e in self._own for name in self._leading(e)}
+            given |= (idle := names - leading - given)
+            if usual := idle & USUAL_UNKNOWNS:
+                raise self._no_equation(min(usual))
+            if idle:
+                _notice(f"taking {' and '.join(sorted(idle))} to be given; unknowns says otherwise")
+        return self._again(unknowns=sorted(names - given)) if given else self
+
+    def _leading(self, equation: Element) -> set[str]:
+        """The unknowns with a time derivative, or else those with the highest derivative."""
+        coordinates = self.problem.ring.coordinates(equation)
+        orders = {
+            c: (min(time_order(c.unknown), 1), c.order * (not c.unknown.further))
+            for c in coordinates
+        }
+        jet, top = self.problem.jet, max(orders.values())
+        found = (c.unknown for c, order in orders.items() if order == top)
+        return {(jet.conjugate(u) if u.is_conjugate else u).name for u in found}
+
+    def _no_equation(self, name: str) -> UnsupportedError:
+        return UnsupportedError(
+            f"no equation gives {name}{f'_{self.time}' * (self.time is not None)}; add one, or list "
+            f"the unknowns: without {name} if it is given, and with it if it is free"
+        )
+
+    def with_complex_unknowns(self, *, named: bool) -> Posed:
+        """Where a modulus or a conjugate occurs, an equation that is not real has a complex unknown."""
+        problem, values = self.problem, [*self.given, *self.terms]
+        applied = [
+            u for u in parts_in(values, (AppliedUndef, sp.Indexed)) if problem.jet.is_unknown(u)
+        ]
+        under = {name_of(u) for e in parts_in(values, NOT_ANALYTIC) for u in applied if e.has(u)}
+        declared = {name_of(u) for u in applied if is_declared_complex(u)}
+        unreal = problem.jet.complex or declared or any(e.has(sp.I) for e in self.given)
+        if not unreal or not (named or under):
+            return self
+        free = {name_of(u) for u in applied if not u.is_real}
+        posed = self._again(complex=problem.jet.complex | declared) if declared else self
+        while True:
+            names = posed.problem.jet.complex
+            more = free & {
+                name for i in posed._not_real() for name in posed._leading(posed._own[i])
+            }
+            if more <= names:
+                return posed if named or names & under else self._again()
+            posed = posed._again(complex=names | more)
+
+
+def pose(
+    values: Sequence[Equations],
+    over: Over,
+    *,
+    unknowns: Unknowns,
+    complex: Unknowns,
+    reference: bool | None,
+) -> Posed:
+    """``values`` are the equations, the terms, and the nonzero constants."""
+    items = list(map(_items, values))
+    if not items[0]:
+        raise UnsupportedError("give at least one equation")
+    posed = Posed(Problem(items, over, unknowns, reference=reference, complex=complex), reference)
+    posed = posed.with_coefficients().with_complex_unknowns(named=bool(complex))
+    symbols = {str(symbol) for e in posed.given for symbol in e.free_symbols}
+    applied = parts_in(posed.given, (AppliedUndef, sp.Indexed))
+    for name in sorted(symbols & {"I", "i"}):
+        if not any(u.has(sp.Symbol(name)) for u in applied):
+            _notice(
+                f"{name} is a parameter here; the imaginary unit is %i in text, and sympy.I in Python"
+            )
+    if names := posed.problem.jet.complex:
+        _notice(
+            f"taking {' and '.join(sorted(names))} to be complex, and everything else to be real"
+        )
+    return posed
+
+
+def _items(value: Equations) -> list[Equation]:
+    if isinstance(value, Mapping):
+        raise UnsupportedError("give equations as Eq objects or text, not as a dict")
+    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return [
+        part for item in items for part in (statements(item) if isinstance(item, str) else [item])
+    ]
+
+
+def _flat(items: Parsed) -> list[Parsed]:
+    """One text may hold a list, as Mathematica and Maple write a system."""
+    return [e for item in items for e in (item if isinstance(item, tuple) else (item,))]
+
+
+def _notice(text: str) -> None:
+    warnings.warn(text, BridgeWarning, stacklevel=2)

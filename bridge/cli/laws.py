@@ -1,0 +1,73 @@
+"""What ``homotopy laws`` computes and prints. Importing this imports SymPy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+from bridge.api.arguments import EngineChoice
+from bridge.api.laws.searching import Asked, laws_of
+from bridge.api.laws.system import given_system
+from bridge.api.problem import inferred, run
+from bridge.api.task import Task
+from bridge.cli.output import emit, emit_json, notice
+from bridge.engines.maxima.session import shared_session
+from bridge.laws.law import Law, Laws
+from bridge.notation.printers import as_text
+from bridge.notation.reading import ordinary_variable, statements
+
+
+def laws(
+    task: Task,
+    style: str,
+    *,
+    density: str | None,
+    multipliers: Sequence[str],
+    candidates: Sequence[str],
+    nonzero: Sequence[str],
+    all_cases: bool,
+    **bounds: Any,
+) -> int:
+    equations = [part for text in cast(list[str], task.f) for part in statements(text)]
+    variable = None if task.variables else ordinary_variable(equations)
+    engine: EngineChoice = (
+        shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine
+    )
+
+    def work() -> Laws:
+        system = given_system(
+            equations,
+            variable or inferred(equations, task.variables),
+            terms=[density] if density is not None else multipliers or candidates,
+            nonzero=nonzero,
+            unknowns=task.unknowns,
+            complex=task.complex,
+            reference=task.reference,
+            ordinary=True,
+        )
+        if density is not None:
+            return Laws([system.of_density(engine)])
+        if multipliers:
+            return Laws([system.of_multipliers(engine)])
+        return laws_of(system, Asked(**bounds), engine)
+
+    found = run(task.timeout, work)
+    if style == "json":
+        record: dict[str, Any] = {"status": "ok", "result": list(map(_record, found))}
+        record["reference"] = bool(found) and all(law.reference for law in found)
+        emit_json(record | {"bounds": found.bounds, "notes": list(found.notes)})
+    elif not found:
+        notice(f"homotopy: there is no conservation law with {found.bounds}")
+    else:
+        emit(found._format(style, folded=style == "text" and not all_cases))
+    return 0
+
+
+def _record(law: Law) -> dict[str, Any]:
+    parts = {"density": law.density, "flux": law.flux, "conditions": law.conditions}
+    return {name: as_text(value, law._jet) for name, value in parts.items()} | {
+        "check": law.check,
+        "reference": law.reference,
+        "multipliers": as_text(law.multipliers, law._jet),
+        "current": {x.name: as_text(F, law._jet) for x, F in law.current.items()},
+    }

@@ -1,0 +1,190 @@
+"""A whole law, checked as an identity, from its density or from its multipliers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from bridge.algebra.fractions import cancel
+from bridge.algebra.ring import Atom, Element
+from bridge.algebra.zero.vanishing import vanishes
+from bridge.calculus.operators import euler_expressions
+from bridge.convert.conjugation import with_absolute_values
+from bridge.errors import NotExactError, UnsupportedError, VerificationError
+from bridge.integration import integrals
+from bridge.integration.workspace import Workspace, total
+from bridge.inversion.derivation import conditions_of, unwrapped
+from bridge.inversion.exactness import written
+from bridge.inversion.invert import invert
+from bridge.inversion.split import splitting
+from bridge.inversion.tidy import tidy
+from bridge.jet.space import Coordinate, Jet, Unknown
+from bridge.laws.law import Law
+from bridge.laws.linear.branches import Branch
+from bridge.laws.linear.exact import euler_with_time
+from bridge.laws.systems.evolution import Evolution, time_order
+from bridge.notation.printers import brief
+
+# Each step removes one second derivative of a lattice density, and few densities have more.
+_MOST_STEPS = 200
+
+
+@dataclass(frozen=True)
+class Currents:
+    """Makes the laws of ``equations = 0``, in the case ``branch`` of their parameters."""
+
+    work: Workspace
+    equations: Sequence[Element]
+    time: Atom | None
+    branch: Branch
+
+    def of_density(self, evolution: Evolution, density: Element) -> Law:
+        """The flux inverts ``−D_t ρ`` on solutions. By parts, that gives the rest."""
+        ring, shown = self.work.ring, self.shown(density)
+        density = ring.read(shown)
+        try:
+            flux = self.inverse(-evolution(density))
+        except NotExactError as error:
+            raise not_conserved({u: -e for u, e in error.euler.items()}, ring.jet) from None
+        multipliers, current = [ring.zero for _ in self.equations], list(map(ring.read, flux))
+
+        def residual(c: Coordinate) -> Element:
+            return evolution.rate_off_solutions(c).element - evolution(ring.coordinate(c))
+
+        for state, solved in evolution.highest.items():
+            parts = self.work.calculus.by_parts(density, state)
+            multipliers = [m + parts.euler * share for m, share in zip(multipliers, solved.shares)]
+            for axis, form in enumerate(parts.forms):
+                current[axis] -= ring.sum(P * residual(c) for c, P in form.items())
+            if ring.jet.discrete:  # By parts, the Euler expression stands at the lowest shift.
+                lowest = min((c.order for c in ring.coordinates(density)), default=0)
+                term = parts.euler * residual(Coordinate(state, ring.jet.origin))
+                current[0] += ring.sum(ring.shift(term, k) for k in range(lowest, 0))
+        same = [F == ring.read(J) for F, J in zip(current, flux)]
+        components = [J if kept else self.shown(F) for F, J, kept in zip(current, flux, same)]
+        if not evolution.is_first_order:
+            return self.law(multipliers, [*components, shown])
+        return self.law(multipliers, [*components, shown], [*flux, shown])
+
+    def of_multipliers(self, multipliers: Sequence[Element]) -> Law:
+        """The current inverts ``Σ Λ_i Δ_i``."""
+        ring, time = self.work.ring, self.time
+        f = ring.sum(m * e for m, e in zip(multipliers, self.equations, strict=True))
+        if not ring.jet.discrete or time is None:
+            try:
+                return self.law(multipliers, self.inverse(f))
+            except NotExactError as error:
+                raise no_multipliers(error.euler, ring.jet) from None
+        euler = euler_with_time(f, time)
+        if not all(map(self._is_zero, euler.values())):
+            raise no_multipliers({ring.jet.base(u): written(e) for u, e in euler.items()}, ring.jet)
+        density = self.shown(self._lattice_density(f, time))
+        rest = f - ring.differentiate(ring.read(density), time.expr)
+        return self.law(multipliers, [*self.inverse(rest), density])
+
+    def law(
+        self,
+        multipliers: Sequence[Element],
+        current: Sequence[sp.Expr],
+        on_solutions: Sequence[sp.Expr] | None = None,
+    ) -> Law:
+        """``current`` has the time last. ``on_solutions`` is a shorter one, to be shown instead."""
+        ring, time = self.work.ring, self.time and self.time.expr
+        shown = [self.shown(m) for m in multipliers]
+        variables = list(dict.fromkeys([*ring.jet.variables, *([time] if self.time else [])]))
+        components, count = list(map(ring.read, current)), len(ring.jet.variables)
+        residual = self.work.calculus.total(components[:count])
+        residual += ring.sum(ring.differentiate(F, time) for F in components[count:])
+        residual -= ring.sum(ring.read(m) * e for m, e in zip(shown, self.equations))
+        proof = vanishes(residual) or (self.branch.vanishes(residual) and "exact")
+        if not proof:
+            raise VerificationError("the current of a law failed the check, and is withheld")
+
+        def final(expressions: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
+            return tuple(
+                map(with_absolute_values, expressions) if ring.jet.complex else expressions
+            )
+
+        parts = final(on_solutions or current)
+        density, flux = (parts[-1], parts[:-1]) if self.time else (sp.S.Zero, parts)
+        return Law(
+            density,
+            unwrapped(flux),
+            tuple(dict.fromkeys([*self.branch.conditions, *conditions_of(self.work)])),
+            proof,
+            ring.jet,
+            multipliers=final(shown),
+            current=dict(zip(variables, final(current))),
+            _time=time,
+            _shows_multipliers=on_solutions is None,
+        )
+
+    def shown(self, f: Element) -> sp.Expr:
+        return tidy(self.work, f, expanded=True)
+
+    def _is_zero(self, f: Element) -> bool:
+        return self.work.ring.is_zero(f) or self.branch.vanishes(f)
+
+    def inverse(self, f: Element) -> tuple[sp.Expr, ...]:
+        """In the jet's variables. `invert` checks what it returns."""
+        if self.branch.modulus is not None:
+            R = splitting.remainder(self.work, f)
+            if not self.branch.vanishes(R):
+                raise VerificationError("a law for special parameters failed the check")
+            f -= R
+        return invert(self.work, f, expanded=True).components
+
+    def _lattice_density(self, f: Element, time: Atom) -> Element:
+        """``ρ``, where ``f = D_t ρ + ΔJ``.
+
+        With ``L_k`` the lattice's Euler operator for the ``k``-th time derivative of an unknown,
+        ``L_k f = D_t L_k ρ + L_(k−1) ρ``. That gives each ``L_k ρ``, from the highest down.
+        """
+        ring, wanted = self.work.ring, {}
+        left = euler_expressions(self.work.calculus, f)
+        while derivatives := [u for u in left if u.further]:
+            unknown = max(derivatives, key=time_order)
+            order = time_order(unknown) - 1
+            lower = unknown._replace(further=((time.expr.name, order),) * bool(order))
+            wanted[lower] = left.pop(unknown)
+            left[lower] = left.get(lower, ring.zero) - ring.differentiate(wanted[lower], time.expr)
+        return self._with_euler_expressions(wanted)
+
+    def _with_euler_expressions(self, wanted: Mapping[Unknown, Element]) -> Element:
+        """A lattice density, from its widest second derivative inwards."""
+        ring, left, density = self.work.ring, dict(wanted), self.work.ring.zero
+
+        def integral(P: Element, z: Coordinate) -> Element:
+            return total(integrals.with_unevaluated(self.work, cancel(P), ring.leaf(z)))
+
+        for _ in range(_MOST_STEPS):
+            if not (left := {u: e for u, e in left.items() if not self._is_zero(e)}):
+                return density
+            pairs = [(u, c) for u, e in left.items() for c in ring.coordinates(e) if c.order > 0]
+            pairs = [(u, c) for u, c in pairs if not self._is_zero(ring.partial(left[u], c))]
+            unknown, far = max(pairs, key=lambda p: p[1].order, default=(min(left), None))
+            near = Coordinate(unknown, ring.jet.origin)
+            P = left[unknown] if far is None else ring.partial(left[unknown], far)
+            term = integral(self.branch.normal(P), near)
+            term = term if far is None else integral(term, far)
+            density += term
+            for u, e in euler_expressions(self.work.calculus, term).items():
+                left[u] = left.get(u, ring.zero) - e
+        raise UnsupportedError("these are multipliers of a law, but no density was found for it")
+
+
+def not_conserved(obstruction: dict[sp.Expr, sp.Expr], jet: Jet) -> NotExactError:
+    return _obstructed("not conserved: D_t of the density is not exact", obstruction, jet)
+
+
+def no_multipliers(obstruction: dict[sp.Expr, sp.Expr], jet: Jet) -> NotExactError:
+    finding = "no law: the sum of the multipliers times the equations is not exact"
+    return _obstructed(finding, obstruction, jet)
+
+
+def _obstructed(finding: str, obstruction: dict[sp.Expr, sp.Expr], jet: Jet) -> NotExactError:
+    lines = [f"  L_{brief(u, jet)} = {brief(e, jet)}" for u, e in obstruction.items()]
+    message = f"{finding}, and has these Euler expressions"
+    return NotExactError("\n".join([message, *lines]), obstruction)

@@ -1,0 +1,191 @@
+"""First integrals of ordinary differential equations. Their multipliers are integrating factors."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+from flint import fmpq
+
+from bridge.algebra.fractions import cancel, lowest_terms
+from bridge.algebra.maps import Substitution, substituted
+from bridge.algebra.ring import Element, Generator
+from bridge.engines.protocol import Engine
+from bridge.errors import NotExactError, UnsupportedError
+from bridge.integration.workspace import Workspace
+from bridge.inversion.exactness import written
+from bridge.jet.leaves import JetLeaf
+from bridge.jet.space import Coordinate, Unknown
+from bridge.laws.candidates.bounds import Bounds, usual
+from bridge.laws.candidates.monomials import Ansatz
+from bridge.laws.currents import Currents
+from bridge.laws.law import Law
+from bridge.laws.linear.branches import Branch
+from bridge.laws.linear.matrix import LinearMap, Parts
+from bridge.laws.methods.method import Allowance, Found, Method, Request
+from bridge.laws.methods.multipliers import Multipliers
+from bridge.laws.systems.evolution import NotSolvable, Solved, solve_for
+from bridge.notation.printers import brief
+
+# Degree, and degree in the variable.
+_USUAL = [(2, 0), (3, 0), (4, 0), (2, 2), (6, 0), (4, 2)]
+# Gradients are compared at a point whose coordinates are fractions of numbers up to this.
+_LARGEST_IN_A_POINT = 10_000
+
+
+class _Factors(Multipliers):
+    """The integrating factors, in the unknowns and their derivatives below the highest."""
+
+    def _ansatz(self) -> Ansatz:
+        return replace(super()._ansatz(), coordinates=_states(self.equations))
+
+
+class FirstIntegrals(Method):
+    """A solution is the integral and then its factors, or the integral alone if they are not known.
+
+    Integrals are sought directly where the equations give their highest derivatives, and through
+    integrating factors too, since a polynomial factor may have an integral that is not one.
+    """
+
+    sought = "integrals"
+    has_functions_within_bounds = True
+
+    @cached_property
+    def _highest(self) -> dict[JetLeaf, Solved] | None:
+        orders = _orders(self.equations)
+        with suppress(NotSolvable):
+            if all(orders.values()):
+                leaves = [self.ring.leaf(Coordinate(u, (k,))) for u, k in orders.items()]
+                return solve_for(self.equations, leaves)
+        return None
+
+    @cached_property
+    def _factors(self) -> _Factors:
+        return _Factors(self.equations, self.time)
+
+    @property
+    def usual_bounds(self) -> list[Bounds]:
+        table = [(degree, None, explicit) for degree, explicit in _USUAL]
+        return usual([*table, (self.degree + 1, None, 0)], has_functions=bool(self.functions))
+
+    @property
+    def expressions(self) -> list[Element]:
+        return [s.value for s in self._highest.values()] if self._highest else self.equations
+
+    @property
+    def divisors(self) -> list[Element]:
+        return [share for solved in (self._highest or {}).values() for share in solved.shares]
+
+    def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
+        ansatz = replace(self._factors._ansatz(), functions=lambda: self.functions)
+        monomials = [*ansatz.monomials(bounds, most), *map(self._factors.on_solutions, terms)]
+        return [(f,) for f in monomials if any(map(self.varies, f.generators))]
+
+    def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
+        return lambda parts: {None: self._rate(parts[0])}
+
+    def _rate(self, f: Element) -> Element:
+        values: dict[Generator, Element] = {z: s.value for z, s in (self._highest or {}).items()}
+        return substituted(self.ring.derivative(f, 0), values)
+
+    def solve(
+        self, bounds: Bounds, request: Request, allowance: Allowance, *, branching: bool = True
+    ) -> tuple[list[Found], list[str]]:
+        found: list[Found] = []
+        notes: list[str] = []
+        if self._highest:
+            found, notes = super().solve(bounds, request, allowance, branching=branching)
+            first_order = all(z.coordinate.order == 1 for z in self._highest)
+            if first_order and self.time and not bounds.is_usual:
+                return found, notes
+        if self._highest and bounds.is_usual and bounds.degree:
+            bounds = replace(bounds, degree=bounds.degree - 1)
+        factors, more = self._factors.solve(bounds, request, allowance, branching=branching)
+        for solution in factors:
+            case = self._factors.at(solution.branch)
+            currents = self.at(solution.branch)._currents(solution.branch, request.engine)
+            (integral,) = currents.inverse(case.product(solution.parts))
+            found.append(Found(solution.branch, (self.ring.read(integral), *solution.parts)))
+        found.sort(key=lambda solution: len(solution.branch.equations))
+        return found, notes + more
+
+    def new_among(
+        self, known: Sequence[Parts], found: Sequence[Parts], branch: Branch, bounds: Bounds
+    ) -> list[int]:
+        """Those that are functionally independent: their gradients are, at a random point."""
+        ring, chance = self.ring, random.Random(0)
+        integrals = [self._factors.on_solutions(parts[0]) for parts in (*known, *found)]
+        states = list(dict.fromkeys(z for f in integrals for z in ring.leaves(f)))
+        ties = branch.modulus.below if branch.modulus else ()
+
+        def value(g: Generator) -> Element | None:
+            if g in ties or ring.is_bound(g) or g.expr.is_number:
+                return None
+            if not self.varies(g) and any(g in h.below for h in ring.generators if h.operands):
+                return None  # As a number, an exponent would make powers of great size.
+            return ring.number(fmpq(*chance.sample(range(1, _LARGEST_IN_A_POINT), 2)))
+
+        at_point = Substitution(value)
+        pivots: dict[int, list[Element]] = {}
+        kept = []
+        for i, f in enumerate(integrals):
+            if len(pivots) == len(states):
+                break
+            row = [at_point(ring.partial(f, z)) for z in states]
+            for j, pivot in pivots.items():
+                row = [cancel(a * pivot[j] - b * row[j]) for a, b in zip(row, pivot)]
+            for j, entry in enumerate(row):
+                if not ring.is_zero(branch.normal(lowest_terms(entry)[0])):
+                    pivots[j] = row
+                    kept.append(i - len(known))
+                    break
+        return [i for i in kept if i >= 0]
+
+    def law(self, parts: Parts, branch: Branch, engine: Engine) -> Law:
+        ring, currents = self.ring, self._currents(branch, engine)
+        integral, *factors = parts
+        if not factors:
+            factors = [ring.zero for _ in self.equations]
+            for z, solved in (self._highest or {}).items():
+                slope = ring.partial(integral, z.coordinate.moved(0, -1))
+                factors = [cancel(m + slope * share) for m, share in zip(factors, solved.shares)]
+        return currents.law(factors, [currents.shown(integral)])
+
+    def of_integral(self, integral: Element, engine: Engine) -> Law:
+        """The law of the caller's own integral."""
+        ring, jet = self.ring, self.ring.jet
+        if not self._highest:
+            raise UnsupportedError(
+                "to judge an integral, the equations must be linear in their highest derivatives, "
+                "and solvable for them; an integrating factor can be given instead"
+            )
+        integral = self._factors.on_solutions(integral)
+        if not ring.is_zero(rate := self._rate(integral)):
+            shown = written(rate)
+            message = f"not conserved: on solutions its derivative is {brief(shown, jet)}"
+            raise NotExactError(message, {jet.variables[0]: shown})
+        return self.law((integral,), Branch(), engine)
+
+    def _currents(self, branch: Branch, engine: Engine) -> Currents:
+        return Currents(Workspace(self.ring, engine), self.equations, self.time, branch)
+
+    def mapped(self, change: Callable[[Element], Element]) -> Self:
+        return type(self)(list(map(change, self.equations)), self.time)
+
+
+def _orders(equations: Sequence[Element]) -> dict[Unknown, int]:
+    """The highest derivative of each unknown."""
+    leaves = sorted({g for e in equations for g in e.below if isinstance(g, JetLeaf)}, key=_order)
+    return dict(sorted({z.coordinate.unknown: _order(z) for z in leaves}.items()))
+
+
+def _order(z: JetLeaf) -> int:
+    return z.coordinate.order
+
+
+def _states(equations: Sequence[Element]) -> list[Coordinate]:
+    return [Coordinate(u, (k,)) for u, top in _orders(equations).items() for k in range(top or 1)]

@@ -1,0 +1,256 @@
+"""What all methods share: an ansatz, solved case by case in the parameters."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Self, cast
+
+from bridge.algebra.fractions import Inverse, cancel, lowest_terms, numeric_content
+from bridge.algebra.kernels.powers import merged_powers
+from bridge.algebra.ring import Atom, Element, Generator
+from bridge.algebra.tagged import tagged
+from bridge.convert.ring import ProblemRing
+from bridge.engines.protocol import Engine
+from bridge.jet.leaves import JetLeaf
+from bridge.laws.candidates.bounds import Bounds
+from bridge.laws.candidates.functions import own_functions
+from bridge.laws.candidates.monomials import refuse_if_many
+from bridge.laws.law import Law
+from bridge.laws.linear.branches import Branch, Brancher
+from bridge.laws.linear.elimination import Budget, Row, primitive
+from bridge.laws.linear.matrix import LinearMap, Parts, rows_of
+from bridge.notation.printers import brief
+
+# The size of a matrix is estimated from a few of its columns, if they are many.
+_SAMPLES, _LEAST_STRIDE = 6, 10
+
+
+@dataclass(frozen=True)
+class Found:
+    """A solution of an ansatz, in the case ``branch``."""
+
+    branch: Branch
+    parts: Parts
+
+    def in_case(self, branch: Branch) -> Parts | None:
+        """For a narrower case, unless the law has no value there."""
+        try:
+            return tuple(map(branch.at, self.parts))
+        except ZeroDivisionError:
+            return None
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the caller adds to each search: candidate ``terms``, and constants that are not zero."""
+
+    terms: Sequence[Element]
+    nonzero: Sequence[Element]
+    engine: Engine
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The most candidates and matrix entries of one search, and its work in elimination."""
+
+    candidates: int
+    entries: int
+    budget: Budget
+
+
+class Method(ABC):
+    """Finds laws of ``equations = 0``, whose time is ``time``, if they have one."""
+
+    # What the bounds are bounds of.
+    sought: str
+    # Whether the caller's own bounds take in the functions of the equations.
+    has_functions_within_bounds = False
+    # Whether the first of the usual bounds is searched with no bound on work.
+    searches_first_bounds_whole = False
+
+    def __init__(self, equations: Sequence[Element], time: Atom | None) -> None:
+        self.equations, self.time = list(equations), time
+        self.ring = cast(ProblemRing, equations[0].ring)
+        self._cases: dict[Branch, Self] = {}
+
+    @property
+    @abstractmethod
+    def usual_bounds(self) -> list[Bounds]:
+        """What a specialist would try, in order. The first has the default degree and order."""
+
+    @abstractmethod
+    def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
+        """Those within ``bounds``, simplest first, and then those made of the caller's terms."""
+
+    @abstractmethod
+    def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
+        """The map that vanishes on the combinations of ``candidates`` that are laws."""
+
+    @abstractmethod
+    def new_among(
+        self, known: Sequence[Parts], found: Sequence[Parts], branch: Branch, bounds: Bounds
+    ) -> list[int]:
+        """Those of ``found`` that follow neither from ``known`` nor from those before them."""
+
+    @abstractmethod
+    def law(self, parts: Parts, branch: Branch, engine: Engine) -> Law: ...
+
+    @abstractmethod
+    def mapped(self, change: Callable[[Element], Element]) -> Self:
+        """The same method, for changed equations."""
+
+    def conjugate(self, parts: Parts) -> Parts:
+        return tuple(map(self.ring.reader.conjugation, parts))
+
+    def at(self, branch: Branch) -> Self:
+        if branch.values and branch not in self._cases:
+            self._cases[branch] = self.mapped(branch.at)
+        return self._cases.get(branch, self)
+
+    def varies(self, g: Generator) -> bool:
+        return self.ring.varies(g) or self.time in g.below
+
+    @property
+    def variables(self) -> list[Atom]:
+        atoms = map(self.ring.atom, self.ring.jet.variables)
+        return list(dict.fromkeys([*atoms, *filter(None, [self.time])]))
+
+    @property
+    def reach(self) -> int:
+        orders = (abs(c.order) for e in self.equations for c in self.ring.coordinates(e))
+        return max([1, *orders])
+
+    @property
+    def expressions(self) -> list[Element]:
+        """The equations, in all the forms in which the method uses them."""
+        return self.equations
+
+    @property
+    def divisors(self) -> list[Element]:
+        """Further expressions that must have values."""
+        return []
+
+    @property
+    def uniform(self) -> list[Element]:
+        """The expressions whose terms a scaling symmetry gives one rank."""
+        return self.equations
+
+    @property
+    def degree(self) -> int:
+        """Of the equations, in the coordinates."""
+        terms = (m for e in self.expressions for m in e.grouped(lambda g: isinstance(g, JetLeaf)))
+        return max((sum(k for _, k in m) for m in terms), default=0)
+
+    @property
+    def has_parameters(self) -> bool:
+        return bool(self._parameters([])[0])
+
+    @property
+    def advice(self) -> str:
+        """For a search that found nothing."""
+        bounds = "degree or explicit" if self.sought == "integrals" else "degree, order or explicit"
+        return (
+            f"to search further, raise {bounds}, or add candidates that are no polynomials, such "
+            "as log(u), 1/u or exp(b*t)*u"
+        )
+
+    @cached_property
+    def functions(self) -> list[Element]:
+        return own_functions(self.expressions, self.varies)
+
+    def loses_a_term(self, branch: Branch) -> bool:
+        terms = (lowest_terms(e)[0].grouped(self.varies).values() for e in self.equations)
+        return bool(branch.equations) and any(any(map(branch.vanishes, own)) for own in terms)
+
+    def solve(
+        self, bounds: Bounds, request: Request, allowance: Allowance, *, branching: bool = True
+    ) -> tuple[list[Found], list[str]]:
+        """Solutions that span the laws, the widest and simplest first, and what is left open."""
+        ring, budget = self.ring, allowance.budget
+        candidates = self.candidates(bounds, request.terms, allowance.candidates)
+        self._refuse_if_slow(candidates, allowance.entries)
+        parameters, denominators, notes = self._parameters(request.terms)
+        nonzero = [*request.nonzero, *denominators]
+        brancher = Brancher(ring, parameters if branching else [], nonzero, budget)
+        solutions: list[tuple[Branch, Row]] = []
+        for start in [Branch(), *self._coincidences(request.terms, brancher)]:
+            columns = [tuple(map(start.at, c)) for c in candidates] if start.values else candidates
+            rows = rows_of(columns, self.at(start).conditions(columns), self.varies, budget)
+            solutions += brancher.solutions(rows, len(columns), start)
+        solutions.sort(key=lambda item: (len(item[0].equations), max(item[1]), item[0].size))
+        found = []
+        for branch, vector in solutions:
+            terms = primitive(vector, ring).items()
+            try:
+                rows_ = [[c * branch.at(f) for f in candidates[j]] for j, c in terms]
+            except ZeroDivisionError:
+                continue  # A candidate has no value in this case.
+            found.append(Found(branch, tuple(cancel(ring.sum(slot)) for slot in zip(*rows_))))
+        for equations in {tuple(e): None for e in brancher.unfinished}:
+            where = " and ".join(f"{brief(ring.write(e), ring.jet)} = 0" for e in equations)
+            notes.append(f"the branching was not finished: there may be more laws where {where}")
+        return [real for solution in found for real in self._real_forms(solution)], notes
+
+    def _real_forms(self, found: Found) -> Iterator[Found]:
+        """The conjugate of a law is a law, and so are its real and imaginary parts."""
+        if not self.ring.jet.complex:
+            yield found
+            return
+        pairs = list(zip(found.parts, self.conjugate(found.parts)))
+        i = self.ring.reader.conjugation.i
+        forms = [[a + b for a, b in pairs], [(a - b) * i for a, b in pairs]]
+        for parts in sorted(filter(any, forms), key=lambda parts: sum(map(len, parts))):
+            size = numeric_content(*parts)
+            yield Found(found.branch, tuple(f / size for f in parts))
+
+    def _refuse_if_slow(self, candidates: Sequence[Parts], most: int) -> None:
+        if (step := len(candidates) // _SAMPLES) > _LEAST_STRIDE:
+            sample = tuple(map(tagged, zip(*candidates[step // 2 :: step])))
+            size = step * sum(map(len, self.conditions(candidates)(sample).values()))
+            what = f"matrix entries or so, for {len(candidates):,} candidate terms"
+            refuse_if_many(size, most, what)
+
+    def _parameters(self, terms: Sequence[Element]) -> tuple[list[Atom], list[Element], list[str]]:
+        """Those to branch in, the constant denominators, and a note on each other parameter."""
+        own = frozenset().union(*(f.below for f in self.expressions))
+        used = own.union(*(f.below for f in terms))
+        atoms = (g for g in used if isinstance(g, Atom) and g.expr.is_Symbol)
+        symbols = sorted((g for g in atoms if not self.varies(g)), key=lambda g: g.expr.name)
+        divided = used.union(*(f.below for f in (*self.equations, *self.divisors)))
+        constants = [g for g in divided if isinstance(g, Inverse) and not self.varies(g)]
+        kernels = [g for g in used if g.operands and g not in constants]
+        inside = frozenset().union(*(g.below for g in kernels if g in own))
+        powers = {p for f in terms for m in f.terms() for p, _ in self._exponents(m)}
+        plain = [g for g in kernels if g in powers or (isinstance(g, Inverse) and g.reciprocal)]
+        hidden = frozenset().union(*(g.below for g in kernels if g not in plain))
+        notes = [
+            f"the branching was not finished: {g.expr} stands inside a function, a power or a "
+            "denominator, so only its generic values were searched"
+            if g in inside
+            else f"values of {g.expr} at which candidates coincide may give further laws"
+            for g in symbols
+            if g in inside | hidden
+        ]
+        return [g for g in symbols if g not in inside], [q.denominator for q in constants], notes
+
+    def _exponents(self, monomial: tuple[tuple[int, int], ...]) -> list[tuple[Generator, Element]]:
+        """Each exponential in ``monomial``, with the exponent of them all."""
+        generators = self.ring.generators
+        merged = [e for power, e in merged_powers(generators, monomial)[0] if power.base is None]
+        below = frozenset().union(*(generators[i].below for i, _ in monomial))
+        return [(g, e) for e in merged for g in below if getattr(g, "base", 0) is None]
+
+    def _coincidences(self, terms: Sequence[Element], brancher: Brancher) -> list[Branch]:
+        """The cases in which two exponentials in ``terms`` are one, as ``e^(bt)`` and 1 can be."""
+        exponents = {e: None for f in terms for m in f.terms() for _, e in self._exponents(m)}
+        cases: list[Branch] = []
+        for first, second in combinations([self.ring.zero, *exponents], 2):
+            slopes = lowest_terms(first - second)[0].grouped(self.varies)
+            slopes.pop((), None)
+            for case in brancher.cases_where(list(slopes.values()), Branch()) if slopes else ():
+                cases += [] if any(map(case.is_same, cases)) else [case]
+        return [case for case in cases if Found(case, tuple(terms)).in_case(case)]

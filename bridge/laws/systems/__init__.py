@@ -1,0 +1,1 @@
+"""Systems of equations, and what expressions are on their solutions."""
