@@ -310,7 +310,8 @@ class Ring(ABC):
         return self.reduced(projected(moved, self.context, enumerate(range(self.size))))
 
     def monomial(self, monomial: Monomial) -> Element:
-        return self.from_terms({monomial: 1})
+        powers = (self.generators[index].element.poly ** k for index, k in monomial)
+        return Element(self, math.prod(powers, start=self.one.poly))
 
     def quotient(self, monomial: Monomial, divisor: Monomial) -> Monomial | None:
         """``monomial / divisor`` if that is a monomial. ``divisor`` may hold negative powers."""

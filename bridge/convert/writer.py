@@ -18,7 +18,8 @@ from bridge.jet.polynomial import PolynomialJet
 
 
 def rational(number: fmpq) -> sp.Rational:
-    return sp.Rational(int(number.p), int(number.q))
+    p, q = int(number.p), int(number.q)
+    return sp.Integer(p) if q == 1 else sp.Rational.from_coprime_ints(p, q)
 
 
 class Writer:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 
-from bridge.algebra.fractions import cancel
+from bridge.algebra.fractions import Inverse, cancel
 from bridge.algebra.ring import Atom, Element
 from bridge.algebra.zero.vanishing import vanishes
 from bridge.calculus.operators import euler_expressions
@@ -29,6 +29,8 @@ from bridge.notation.printers import brief
 
 # Each step removes one second derivative of a lattice density, and few densities have more.
 _MOST_STEPS = 200
+# A longer polynomial is written term by term, and is checked as it was before it was written.
+_LONGEST_READ_BACK = 1000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Currents:
     equations: Sequence[Element]
     time: Atom | None
     branch: Branch
+    # What each long polynomial that `shown` has written stands for, by its id.
+    _long: dict[int, tuple[Element, sp.Expr]] = field(default_factory=dict)
 
     def of_density(self, evolution: Evolution, density: Element) -> Law:
         """The flux inverts ``−D_t ρ`` on solutions. By parts, that gives the rest."""
@@ -48,7 +52,7 @@ class Currents:
             flux = self.inverse(-evolution(density))
         except NotExactError as error:
             raise not_conserved({u: -e for u, e in error.euler.items()}, ring.jet) from None
-        multipliers, current = [ring.zero for _ in self.equations], list(map(ring.read, flux))
+        multipliers, added = [ring.zero for _ in self.equations], [ring.zero for _ in flux]
 
         def residual(c: Coordinate) -> Element:
             return evolution.rate_off_solutions(c).element - evolution(ring.coordinate(c))
@@ -57,13 +61,12 @@ class Currents:
             parts = self.work.calculus.by_parts(density, state)
             multipliers = [m + parts.euler * share for m, share in zip(multipliers, solved.shares)]
             for axis, form in enumerate(parts.forms):
-                current[axis] -= ring.sum(P * residual(c) for c, P in form.items())
+                added[axis] -= ring.sum(P * residual(c) for c, P in form.items())
             if ring.jet.discrete:  # By parts, the Euler expression stands at the lowest shift.
                 lowest = min((c.order for c in ring.coordinates(density)), default=0)
                 term = parts.euler * residual(Coordinate(state, ring.jet.origin))
-                current[0] += ring.sum(ring.shift(term, k) for k in range(lowest, 0))
-        same = [F == ring.read(J) for F, J in zip(current, flux)]
-        components = [J if kept else self.shown(F) for F, J, kept in zip(current, flux, same)]
+                added[0] += ring.sum(ring.shift(term, k) for k in range(lowest, 0))
+        components = [self.shown(ring.read(J) + F) if F else J for J, F in zip(flux, added)]
         if not evolution.is_first_order:
             return self.law(multipliers, [*components, shown])
         return self.law(multipliers, [*components, shown], [*flux, shown])
@@ -74,7 +77,7 @@ class Currents:
         f = ring.sum(m * e for m, e in zip(multipliers, self.equations, strict=True))
         if not ring.jet.discrete or time is None:
             try:
-                return self.law(multipliers, self.inverse(f))
+                return self.law(multipliers, list(map(self._plain, self.inverse(f))))
             except NotExactError as error:
                 raise no_multipliers(error.euler, ring.jet) from None
         euler = euler_with_time(f, time)
@@ -82,7 +85,7 @@ class Currents:
             raise no_multipliers({ring.jet.base(u): written(e) for u, e in euler.items()}, ring.jet)
         density = self.shown(self._lattice_density(f, time))
         rest = f - ring.differentiate(ring.read(density), time.expr)
-        return self.law(multipliers, [*self.inverse(rest), density])
+        return self.law(multipliers, list(map(self._plain, [*self.inverse(rest), density])))
 
     def law(
         self,
@@ -94,10 +97,10 @@ class Currents:
         ring, time = self.work.ring, self.time and self.time.expr
         shown = [self.shown(m) for m in multipliers]
         variables = list(dict.fromkeys([*ring.jet.variables, *([time] if self.time else [])]))
-        components, count = list(map(ring.read, current)), len(ring.jet.variables)
+        components, count = list(map(self._read, current)), len(ring.jet.variables)
         residual = self.work.calculus.total(components[:count])
         residual += ring.sum(ring.differentiate(F, time) for F in components[count:])
-        residual -= ring.sum(ring.read(m) * e for m, e in zip(shown, self.equations))
+        residual -= ring.sum(self._read(m) * e for m, e in zip(shown, self.equations))
         proof = vanishes(residual) or (self.branch.vanishes(residual) and "exact")
         if not proof:
             raise VerificationError("the current of a law failed the check, and is withheld")
@@ -122,7 +125,21 @@ class Currents:
         )
 
     def shown(self, f: Element) -> sp.Expr:
-        return tidy(self.work, f, expanded=True)
+        e = tidy(self.work, f, expanded=True)
+        if len(f) > _LONGEST_READ_BACK and not any(g.operands for g in f.generators):
+            self._long[id(e)] = f, e
+        return e
+
+    def _read(self, e: sp.Expr) -> Element:
+        return self._long[id(e)][0] if id(e) in self._long else self.work.ring.read(e)
+
+    def _plain(self, e: sp.Expr) -> sp.Expr:
+        """Term by term, unless that would share out a denominator or a root."""
+        f = self.work.ring.read(e)
+        shared = (
+            g for g in f.generators if g.order or (isinstance(g, Inverse) and not g.reciprocal)
+        )
+        return e if any(shared) else self.work.ring.write(f)
 
     def _is_zero(self, f: Element) -> bool:
         return self.work.ring.is_zero(f) or self.branch.vanishes(f)

@@ -8,6 +8,8 @@ from fractions import Fraction
 
 from bridge.laws.candidates.scaling import Scaling
 
+WITH_FUNCTIONS = ("", " with the equations' functions", " with products of their functions")
+
 
 @dataclass(frozen=True)
 class Bounds:
@@ -44,11 +46,7 @@ class Bounds:
             parts.append(f"order <= {self.order}" + " (shift span)" * lattice)
         if self.explicit:
             parts.append(f"degree <= {self.explicit} in the variables")
-        if self.functions:
-            parts.append(
-                f"with the equations' functions{' and their products' * (self.functions > 1)}"
-            )
-        return ", ".join(parts)
+        return ", ".join(parts) + WITH_FUNCTIONS[self.functions]
 
 
 def usual(table: Sequence[tuple[int, int | None, int]], *, has_functions: bool) -> list[Bounds]:

@@ -97,7 +97,7 @@ class Branch:
 class Brancher:
     """Solves a linear system case by case in its parameters, splitting where a pivot vanishes.
 
-    ``unfinished`` collects the conditions that could not be followed up.
+    Cases that lie in ``skipped`` are left out. ``unfinished`` collects the conditions that could not be followed up.
     """
 
     def __init__(
@@ -105,10 +105,11 @@ class Brancher:
         ring: Ring,
         parameters: Sequence[Generator],
         nonzero: Sequence[Element],
+        skipped: Sequence[Branch],
         budget: Budget,
     ) -> None:
         self._ring, self._parameters, self._nonzero = ring, parameters, nonzero
-        self._budget = budget
+        self._skipped, self._budget = skipped, budget
         self._splits: dict[tuple[Element, ...], list[Branch]] = {}
         self.unfinished: list[list[Element]] = []
 
@@ -121,7 +122,7 @@ class Brancher:
         solved = {j: row for j, row in common.pivots.items() if len(row) > 1}
         free = [j for j in range(count) if j not in common.pivots]
         items: list[tuple[Row | int, Collection[int]]] = [(j, [j]) for j in free]
-        items += [(j, row) for j, row in solved.items()]
+        items += solved.items()
         items += [(row, row) for row in common.pending.values()]
         found = []
         for block in progress(components(items), "solving"):
@@ -218,7 +219,8 @@ class Brancher:
             self.unfinished.append([*Branch(values).equations, first, *rest])
 
     def _admitted(self, branch: Branch) -> Iterator[Branch]:
-        if not any(map(branch.vanishes, [*self._nonzero, *branch.denominators])):
+        impossible = any(map(branch.vanishes, [*self._nonzero, *branch.denominators]))
+        if not impossible and not any(map(branch.lies_in, self._skipped)):
             # The parameters' own assumptions may rule the case out.
             yield from [branch] if all(c is not sp.false for c in branch.conditions) else []
 

@@ -135,7 +135,7 @@ class Elimination:
             row = pending.get(i)
             if row is None or len(row) != length:
                 continue
-            least, _, j = min((_cost(e), len(holders[k]), -k) for k, e in row.items())
+            least, _, j = min([(_cost(e), len(holders[k]), -k) for k, e in row.items()])
             if least > cost and (numbers_only or least > 1):
                 if not numbers_only:
                     heapq.heappush(queue, (least, length, i))

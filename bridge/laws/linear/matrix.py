@@ -24,7 +24,7 @@ Varies: TypeAlias = Callable[[Generator], bool]
 _TERMS_IN_A_BATCH = 20_000
 _FIRST_BATCH = 8
 # What a `Budget` is charged for a term of the image.
-_TERM = 5
+_TERM, _TERM_WITH_KERNELS = 5, 20
 
 
 def rows_of(
@@ -75,7 +75,8 @@ def _images(
             if f:
                 found[name][start] = f
         size = sum(map(len, values.values()))
-        budget.spend(_TERM * size)
+        kernels = any(g.operands for f in values.values() for g in f.generators)
+        budget.spend(size * (_TERM_WITH_KERNELS if kernels else _TERM))
         start += count
         count = max(1, min(MOST_TAGGED, 2 * count, count * _TERMS_IN_A_BATCH // (size + 1)))
     return found

@@ -14,6 +14,7 @@ from flint import fmpq
 from bridge.algebra.fractions import cancel, lowest_terms
 from bridge.algebra.maps import Substitution, substituted
 from bridge.algebra.ring import Element, Generator
+from bridge.calculus.operators import calculus_of, unknowns_in
 from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, UnsupportedError
 from bridge.integration.workspace import Workspace
@@ -45,7 +46,7 @@ class _Factors(Multipliers):
 
 
 class FirstIntegrals(Method):
-    """A solution is the integral and then its factors, or the integral alone if they are not known.
+    """A solution is the integral alone, or else a zero and then the integrating factors.
 
     Integrals are sought directly where the equations give their highest derivatives, and through
     integrating factors too, since a polynomial factor may have an integral that is not one.
@@ -77,6 +78,10 @@ class FirstIntegrals(Method):
         return [s.value for s in self._highest.values()] if self._highest else self.equations
 
     @property
+    def most_laws(self) -> float:
+        return len(_states(self.equations))
+
+    @property
     def divisors(self) -> list[Element]:
         return [share for solved in (self._highest or {}).values() for share in solved.shares]
 
@@ -93,23 +98,19 @@ class FirstIntegrals(Method):
         return substituted(self.ring.derivative(f, 0), values)
 
     def solve(
-        self, bounds: Bounds, request: Request, allowance: Allowance, *, branching: bool = True
+        self, bounds: Bounds, request: Request, allowance: Allowance
     ) -> tuple[list[Found], list[str]]:
         found: list[Found] = []
         notes: list[str] = []
         if self._highest:
-            found, notes = super().solve(bounds, request, allowance, branching=branching)
+            found, notes = super().solve(bounds, request, allowance)
             first_order = all(z.coordinate.order == 1 for z in self._highest)
             if first_order and self.time and not bounds.is_usual:
                 return found, notes
         if self._highest and bounds.is_usual and bounds.degree:
             bounds = replace(bounds, degree=bounds.degree - 1)
-        factors, more = self._factors.solve(bounds, request, allowance, branching=branching)
-        for solution in factors:
-            case = self._factors.at(solution.branch)
-            currents = self.at(solution.branch)._currents(solution.branch, request.engine)
-            (integral,) = currents.inverse(case.product(solution.parts))
-            found.append(Found(solution.branch, (self.ring.read(integral), *solution.parts)))
+        factors, more = self._factors.solve(bounds, request, allowance)
+        found += [Found(e.branch, (self.ring.zero, *e.parts)) for e in factors]
         found.sort(key=lambda solution: len(solution.branch.equations))
         return found, notes + more
 
@@ -118,8 +119,8 @@ class FirstIntegrals(Method):
     ) -> list[int]:
         """Those that are functionally independent: their gradients are, at a random point."""
         ring, chance = self.ring, random.Random(0)
-        integrals = [self._factors.on_solutions(parts[0]) for parts in (*known, *found)]
-        states = list(dict.fromkeys(z for f in integrals for z in ring.leaves(f)))
+        solved = self._factors.passive
+        states = [ring.leaf(c) for c in _states(self.equations) if not solved.is_principal(c)]
         ties = branch.modulus.below if branch.modulus else ()
 
         def value(g: Generator) -> Element | None:
@@ -132,10 +133,10 @@ class FirstIntegrals(Method):
         at_point = Substitution(value)
         pivots: dict[int, list[Element]] = {}
         kept = []
-        for i, f in enumerate(integrals):
+        for i, parts in enumerate([*known, *found]):
             if len(pivots) == len(states):
                 break
-            row = [at_point(ring.partial(f, z)) for z in states]
+            row = list(map(at_point, self._gradient(parts, states)))
             for j, pivot in pivots.items():
                 row = [cancel(a * pivot[j] - b * row[j]) for a, b in zip(row, pivot)]
             for j, entry in enumerate(row):
@@ -145,14 +146,29 @@ class FirstIntegrals(Method):
                     break
         return [i for i in kept if i >= 0]
 
+    def _gradient(self, parts: Parts, states: Sequence[JetLeaf]) -> list[Element]:
+        """On solutions. From integrating factors it comes by parts, with nothing to integrate."""
+        ring, reduced = self.ring, self._factors.on_solutions
+        if len(parts) == 1:
+            return [ring.partial(reduced(parts[0]), z) for z in states]
+        f, calculus = self._factors.product(parts[1:]), calculus_of(ring)
+        form = [
+            item for u in unknowns_in(ring, f) for item in calculus.by_parts(f, u).forms[0].items()
+        ]
+        return [
+            ring.sum(reduced(P) * ring.partial(reduced(ring.coordinate(c)), z) for c, P in form)
+            for z in states
+        ]
+
     def law(self, parts: Parts, branch: Branch, engine: Engine) -> Law:
         ring, currents = self.ring, self._currents(branch, engine)
         integral, *factors = parts
-        if not factors:
-            factors = [ring.zero for _ in self.equations]
-            for z, solved in (self._highest or {}).items():
-                slope = ring.partial(integral, z.coordinate.moved(0, -1))
-                factors = [cancel(m + slope * share) for m, share in zip(factors, solved.shares)]
+        if factors:
+            return currents.of_multipliers(factors)
+        factors = [ring.zero for _ in self.equations]
+        for z, solved in (self._highest or {}).items():
+            slope = ring.partial(integral, z.coordinate.moved(0, -1))
+            factors = [cancel(m + slope * share) for m, share in zip(factors, solved.shares)]
         return currents.law(factors, [currents.shown(integral)])
 
     def of_integral(self, integral: Element, engine: Engine) -> Law:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -55,11 +56,17 @@ class Request:
 
 @dataclass(frozen=True)
 class Allowance:
-    """The most candidates and matrix entries of one search, and its work in elimination."""
+    """The most candidates and matrix entries of one search, and the work that it may take.
+
+    The cases of the parameters that lie in ``skipped`` are not searched, and without
+    ``branching`` none is but the generic one.
+    """
 
     candidates: int
     entries: int
     budget: Budget
+    skipped: Sequence[Branch] = ()
+    branching: bool = True
 
 
 class Method(ABC):
@@ -146,6 +153,10 @@ class Method(ABC):
         return max((sum(k for _, k in m) for m in terms), default=0)
 
     @property
+    def most_laws(self) -> float:
+        return math.inf
+
+    @property
     def has_parameters(self) -> bool:
         return bool(self._parameters([])[0])
 
@@ -167,7 +178,7 @@ class Method(ABC):
         return bool(branch.equations) and any(any(map(branch.vanishes, own)) for own in terms)
 
     def solve(
-        self, bounds: Bounds, request: Request, allowance: Allowance, *, branching: bool = True
+        self, bounds: Bounds, request: Request, allowance: Allowance
     ) -> tuple[list[Found], list[str]]:
         """Solutions that span the laws, the widest and simplest first, and what is left open."""
         ring, budget = self.ring, allowance.budget
@@ -175,7 +186,9 @@ class Method(ABC):
         self._refuse_if_slow(candidates, allowance.entries)
         parameters, denominators, notes = self._parameters(request.terms)
         nonzero = [*request.nonzero, *denominators]
-        brancher = Brancher(ring, parameters if branching else [], nonzero, budget)
+        brancher = Brancher(
+            ring, parameters * allowance.branching, nonzero, allowance.skipped, budget
+        )
         solutions: list[tuple[Branch, Row]] = []
         for start in [Branch(), *self._coincidences(request.terms, brancher)]:
             columns = [tuple(map(start.at, c)) for c in candidates] if start.values else candidates
