@@ -17,13 +17,14 @@ from typing import Any
 import sympy as sp
 
 import bridge
-from benchmarks import oracle
+from benchmarks import oracle, published
 from benchmarks.isolated import Result, duration, measure
 from benchmarks.peers import OURS, PROGRAMS, antid_session, timed, u, v
 from benchmarks.workloads import VARIABLES, workload, x
 
 Rows = Iterator[Sequence[Any]]
 Results = dict[tuple[str, str, int], Result]
+_DEGREE_5 = {"degree": 5, "order": 1}
 _COMMAND = [sys.executable, "-m", "bridge"]
 
 
@@ -197,15 +198,19 @@ def integrand_forms() -> Rows:
 
 
 def laws() -> Rows:
-    toda = ["u_t = v(n-1) - v(n)", "v_t = v(n)*(u(n) - u(n+1))"]
+    lattice = bridge.Lattice("n")
+    equations = {case["name"]: case["equations"] for case in published.CASES}
     searches = [
-        ("KdV, through rank 24", "u_t = -6*u*u_x - u_3x", x, 24, 12),
-        ("Toda, through rank 6", toda, bridge.Lattice("n"), 6, 6),
+        ("KdV, through rank 24", "kdv", x, {"rank": range(1, 25)}, 12),
+        ("KdV, through rank 40", "kdv", x, {"rank": range(1, 41)}, 20),
+        ("Toda, through rank 8", "toda", lattice, {"rank": range(1, 9)}, 8),
+        ("Volterra, through rank 9", "volterra", lattice, {"rank": range(1, 10)}, 9),
+        ("thermal shallow water, degree 5", "shallow-water-thermal", "x,y", _DEGREE_5, 10),
     ]
-    yield "search", "laws", "terms in the last flux", "time"
-    for name, equations, over, rank, count in searches:
-        search = partial(bridge.conservation_laws, equations, over, rank=range(1, rank + 1))
+    yield "search", "laws for generic parameters", "time"
+    for title, name, over, bounds, count in searches:
+        search = partial(bridge.conservation_laws, equations[name], over, **bounds)
         runs = [timed(search) for _ in range(3)]
-        found = runs[0][0]
-        require(len(found) == count, name)
-        yield name, len(found), len(found[-1].flux.args), duration(median(s for _, s in runs))
+        found = sum(not law.conditions for law in runs[0][0])
+        require(found == count, f"{title}: {found} laws")
+        yield title, found, duration(median(s for _, s in runs))

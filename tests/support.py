@@ -58,6 +58,16 @@ def is_zero(e, over):
     return oracle.is_zero(sp.S(e), variables_of(over), isinstance(over, bridge.Lattice))
 
 
+def is_identity(law, equations, over):
+    """By SymPy alone: the multipliers times the equations are the total of the current."""
+    equations = [equations] if isinstance(equations, str) else equations
+    parsed = bridge.parse(f"({', '.join(equations)},)", over)
+    products = (m * (e.lhs - e.rhs) for m, e in zip(law.multipliers, parsed, strict=True))
+    lattice = variables_of(over) if isinstance(over, bridge.Lattice) else []
+    totals = (F.subs(z, z + 1) - F if z in lattice else F.diff(z) for z, F in law.current.items())
+    return is_zero(sp.Add(*products).doit() - sp.Add(*totals), over)
+
+
 def same(left, right):
     return sp.expand(left - right) == 0
 

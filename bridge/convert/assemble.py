@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -22,19 +21,20 @@ class _Keys:
 
     def __call__(self, e: object) -> SortKey:
         if isinstance(e, sp.Rational):  # Each term may have its own, so they are not kept.
-            return *_class_key(type(e)), 2, e.p, e.q
+            return *_class_key(type(e).__name__), 2, e.p, e.q
         if not isinstance(e, sp.Basic):
             return self(sp.Basic(*e)) if isinstance(e, frozenset) else e
         if id(e) not in self._known:
             content = e._hashable_content()
             # The expression is kept too, so that its id stays its own.
-            self._known[id(e)] = (*_class_key(type(e)), len(content), *map(self, content)), e
+            self._known[id(e)] = (
+                (*_class_key(type(e).__name__), len(content), *map(self, content)),
+                e,
+            )
         return self._known[id(e)][0]
 
 
-@lru_cache
-def _class_key(kind: type) -> tuple[int, str]:
-    name = kind.__name__
+def _class_key(name: str) -> tuple[int, str]:
     return _CLASSES.get(name, len(_CLASSES)), name
 
 
@@ -67,7 +67,7 @@ def assemble(rows: Iterable[Sequence[Hashable]], factors: Mapping[Hashable, sp.E
     products = [_unevaluated(sp.Mul, map(factor, row)) for row in ranked[len(lone) :]]
     number, lone = [e for e in lone if e.is_Number], [e for e in lone if not e.is_Number]
     # Terms are ordered by class first, so the products stand together.
-    before = sum(_class_key(type(e)) < (_CLASSES["Mul"], "") for e in lone)
+    before = sum(_class_key(type(e).__name__) < (_CLASSES["Mul"], "") for e in lone)
     return sp.Add._from_args(
         [*number, *lone[:before], *products, *lone[before:]], is_commutative=True
     )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from bridge.algebra.fractions import Inverse, cancel
+from bridge.algebra.kernels.powers import Power
 from bridge.algebra.ring import Atom, Element
 from bridge.algebra.zero.vanishing import vanishes
 from bridge.calculus.operators import euler_expressions
@@ -134,12 +135,11 @@ class Currents:
         return self._long[id(e)][0] if id(e) in self._long else self.work.ring.read(e)
 
     def _plain(self, e: sp.Expr) -> sp.Expr:
-        """Term by term, unless that would share out a denominator or a root."""
+        """Term by term, unless that would share out a denominator or take a power apart."""
         f = self.work.ring.read(e)
-        shared = (
-            g for g in f.generators if g.order or (isinstance(g, Inverse) and not g.reciprocal)
-        )
-        return e if any(shared) else self.work.ring.write(f)
+        sums = any(isinstance(g, Inverse) and not g.reciprocal for g in f.generators)
+        powers = any(isinstance(g, Power) for g in f.below)
+        return e if sums or powers else self.work.ring.write(f)
 
     def _is_zero(self, f: Element) -> bool:
         return self.work.ring.is_zero(f) or self.branch.vanishes(f)

@@ -107,7 +107,7 @@ class Laws(list[Law]):
         self.bounds, self.notes = bounds, tuple(notes)
 
     def _format(self, style: str, *, folded: bool) -> str:
-        """If ``folded``, one line stands for the laws that need a term of the equations to vanish."""
+        """If ``folded``, one line stands for the laws that need a whole term to vanish."""
         hidden = [law for law in self if folded and law._is_degenerate]
         shown = [law for law in self if not (folded and law._is_degenerate)]
         texts = [law._latex() if style == "latex" else law._format(style) for law in shown]

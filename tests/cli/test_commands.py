@@ -56,7 +56,7 @@ def test_standard_output_holds_the_result_alone(run, args, out):
         (["integrate", "u(n+1) - u(n)"], 2, "homotopy sum"),
         (["sum", "u(k+1) - u(k)"], 2, "--vars k"),
         (["integrate", "u(t)*u'(t)"], 2, "--vars t"),
-        (["laws", "u_tt = u_xx"], 2, "system"),
+        (["laws", "u_t + v_x = 0"], 2, "no equation gives v_t"),
         (["laws", KDV, "--density", "u^3"], 1, "not conserved"),
         (["integrate", "u_x", "--maxima", "no-such-maxima"], 3, "no-such-maxima"),
         (["integrate", SLOW, "--engine", "sympy", "--timeout", "0.3"], 3, "timed out"),

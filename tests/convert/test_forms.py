@@ -77,7 +77,6 @@ class Sigmoid(sp.Function):
         (sp.Max(u(x), 0), "Max"),
         (Sigmoid(u(x)), "Sigmoid"),
         (sp.exp_polar(a) * ux, "exp_polar"),
-        (sp.Abs(sp.Function("q", real=False)(x)) ** 2, r"q\(x\) need not be real"),
         (sp.Abs(u(x) + sp.Symbol("z", imaginary=True)), "z need not be real"),
         (sp.Abs(sp.sin(u(x) + sp.I)), "need not be real"),
     ],

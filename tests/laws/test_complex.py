@@ -20,14 +20,15 @@ def test_the_mass_is_conserved(equation, density):
 
 def test_the_command_says_what_is_complex(run):
     status, out, err = run("laws", NLS, "--density", "abs(u)^2")
-    assert (status, out.splitlines()[0]) == (0, "density:  u*conjugate(u)")
+    assert (status, out.splitlines()[0]) == (0, "density:  abs(u)^2")
     assert "taking u to be complex" in err
 
 
 def test_the_search_finds_mass_momentum_and_energy():
     laws = bridge.conservation_laws(NLS, x, degree=4, order=1)
     assert len(laws) == 3 and all(law.reference for law in laws)
-    assert laws[1].density == q.diff(x) * sp.conjugate(q)
+    assert [law.density for law in laws[::2]] == [abs(q) ** 2, abs(q) ** 4 - abs(q.diff(x)) ** 2]
+    assert sp.expand(laws[1].density ** 2 - CURRENT**2) == 0
 
 
 def test_what_is_not_conserved_has_a_witness():
@@ -44,7 +45,7 @@ def test_an_unknown_with_a_real_equation_stays_real():
 def test_a_declared_complex_unknown():
     w = sp.Function("w", real=False)(x, t)
     flux = bridge.flux(sp.Abs(w) ** 2, sp.Eq(w.diff(t), w.diff(x)), x)
-    assert flux == -w * sp.conjugate(w)
+    assert flux == -(abs(w) ** 2)
 
 
 @pytest.mark.parametrize("name", ["I", "i"])
@@ -74,3 +75,27 @@ def test_parameters_are_real():
     laws = bridge.conservation_laws("%i*u_t + u_xx + (a + %i*b)*abs(u)^2*u = 0", x, 2, 0)
     assert (sp.Eq(sp.Symbol("b"), 0),) in [law.conditions for law in laws]
     assert not any(c.has(sp.I) for law in laws for c in law.conditions)
+
+
+@pytest.mark.parametrize(
+    ("command", "f", "answer"),
+    [
+        ("integrate", "u_x*conjugate(u) + u*conjugate(u_x)", "u*conjugate(u)"),
+        ("sum", "abs(u(n+1))^2 - u(n)*conjugate(u(n))", "u(n)*conjugate(u(n))"),
+        ("div", "(abs(u)^2)_x + conjugate(u_y)", "(u*conjugate(u), conjugate(u))"),
+    ],
+)
+def test_the_inversions_take_complex_unknowns(run, command, f, answer):
+    assert run(command, f, "--complex", "u")[:2] == (0, answer)
+
+
+def test_the_euler_operator_treats_the_conjugate_as_an_unknown():
+    w = sp.Function("w", real=False)(x)
+    expected = {w: -sp.conjugate(w.diff(x, 2)), sp.conjugate(w): -w.diff(x, 2)}
+    assert bridge.euler(sp.Abs(w.diff(x)) ** 2, x) == expected
+    assert bridge.is_exact("conjugate(u)*u_x", x, complex="u") is False
+
+
+def test_a_complex_wave_equation_has_a_charge():
+    laws = bridge.conservation_laws("u_tt - u_xx + abs(u)^2*u = 0", x, 1, 0, complex="u")
+    assert [law.multipliers for law in laws] == [(-sp.I * sp.conjugate(q), sp.I * q)]

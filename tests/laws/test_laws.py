@@ -64,25 +64,61 @@ def test_every_way_to_write_an_equation(equation):
     assert bridge.conservation_laws(equation, x, 3, 1) == bridge.conservation_laws(KDV, x, 3, 1)
 
 
-@pytest.mark.parametrize(
-    "equation", ["u_tt = u_xx", "u_xt = sin(u)", "u_t^2 = u_x", "u_t - u_xxt = u*u_x"]
-)
-def test_an_equation_that_is_no_evolution_is_told_how_to_become_one(equation):
-    with pytest.raises(bridge.UnsupportedError, match="system of first order"):
-        bridge.conservation_laws(equation, x, 2, 1)
-
-
 def test_rank():
     assert densities(search(KDV, x, rank=6)) == ["2*u^3 - u_x^2"]
     assert search(KDV, x, rank=7) == []
     assert len(search(TODA, N, rank=range(1, 5))) == 4
     with pytest.raises(bridge.UnsupportedError, match="no scaling symmetry"):
-        bridge.conservation_laws("u_t = u*u_x + u_xx + u_3x", x, rank=4)
+        bridge.conservation_laws("u_t = sin(u + u_x) + u_3x", x, rank=4)
+
+
+def test_coefficients_carry_the_weight_that_their_terms_lack():
+    gardner = "u_t = -a*u*u_x - 6*u^2*u_x - u_3x"
+    assert densities(search(gardner, x, rank=4))[-1] == "3*u^4 + a*u^3 - 3*u_x^2"
+    lattice = [
+        "u_t = u(n+1) - 2*u(n) + u(n-1) + u(n)*v(n)*(u(n+1) + u(n-1))",
+        "v_t = -(v(n+1) - 2*v(n) + v(n-1)) - u(n)*v(n)*(v(n+1) + v(n-1))",
+    ]
+    assert len(search(lattice, N, rank=2)) == 4
+
+
+def test_nonzero_parameters_and_folded_cases(run):
+    equation = "u_t = a*u*u_x + b*(u_3x + u_xyy)"
+    every, generic = (search(equation, [x, y], 3, 1, nonzero=k) for k in ((), [a, "b"]))
+    assert generic == every[:3] and all(law.conditions for law in every[3:])
+    command = ("laws", equation, "--degree", 3, "--order", 1)
+    assert f"{len(every) - 3} more laws where a whole term vanishes" in run(*command).out
+    assert run(*command, "--all-cases").out.count("density") == len(every)
+    assert run(*command, "--format", "json").out.count('"density"') == len(every)
+    assert "more laws" not in run(*command, "--nonzero", "a,b").out
+
+
+@pytest.mark.parametrize("nonzero", ["u", "q", "0", "x*a"])
+def test_nonzero_takes_only_the_parameters(nonzero):
+    with pytest.raises(bridge.UnsupportedError, match="nonzero takes"):
+        bridge.conservation_laws("u_t = a*u*u_x", x, 1, 0, nonzero=nonzero)
+
+
+def test_a_parameter_in_a_candidate_is_solved_for():
+    damped = "u_t = -u*u_x - u_3x - a*u"
+    (law,) = search(damped, x, 0, 0, candidates="exp(b*t)*u^2", nonzero=a)
+    assert law.conditions == (sp.Eq(b, 2 * a),) and holds(law, damped, x, {b: 2 * a})
+
+
+def test_a_long_search_stops_when_its_time_is_up():
+    with pytest.raises(bridge.MaximaTimeout):
+        bridge.conservation_laws(KDV, x, rank=range(2, 45), timeout=0.3)
 
 
 def test_default_bounds_are_announced():
     with pytest.warns(bridge.BridgeWarning, match="degree <= 4, order <= 2"):
-        assert len(bridge.conservation_laws(KDV, x)) == 4
+        laws = bridge.conservation_laws(KDV, x)
+    assert laws[:4] == search(KDV, x, 4, 2) and "x*u - 3*t*u^2" in densities(laws)
+
+
+def test_an_empty_result_says_what_to_try():
+    with pytest.warns(bridge.BridgeWarning, match="to search further"):
+        assert bridge.conservation_laws("u_t = u_xx + u*(1 - u)", x, 2, 1) == []
 
 
 def test_explicit_variables():
@@ -168,7 +204,7 @@ def test_a_density_that_is_not_conserved_gets_the_obstruction():
 
 
 @pytest.mark.parametrize(
-    "bounds", [{"degree": 30, "order": 30}, {"rank": 200}, {"degree": 9, "order": 9}]
+    "bounds", [{"degree": 30, "order": 30}, {"rank": 200}, {"degree": 11, "order": 11}]
 )
 def test_a_search_too_large_is_refused_with_its_size(bounds):
     with pytest.raises(bridge.LimitError, match=r"too large: it has (about )?\d"):

@@ -142,12 +142,12 @@ class Posed:
 
     def _no_equation(self, name: str) -> UnsupportedError:
         return UnsupportedError(
-            f"no equation gives {name}{f'_{self.time}' * (self.time is not None)}; add one, or list "
-            f"the unknowns: without {name} if it is given, and with it if it is free"
+            f"no equation gives {name}{f'_{self.time}' * (self.time is not None)}; add one, or "
+            f"list the unknowns: without {name} if it is given, and with it if it is free"
         )
 
     def with_complex_unknowns(self, *, named: bool) -> Posed:
-        """Where a modulus or a conjugate occurs, an equation that is not real has a complex unknown."""
+        """Beside a modulus or a conjugate, an equation that is not real has a complex unknown."""
         problem, values = self.problem, [*self.given, *self.terms]
         applied = [
             u for u in parts_in(values, (AppliedUndef, sp.Indexed)) if problem.jet.is_unknown(u)
@@ -188,7 +188,8 @@ def pose(
     for name in sorted(symbols & {"I", "i"}):
         if not any(u.has(sp.Symbol(name)) for u in applied):
             _notice(
-                f"{name} is a parameter here; the imaginary unit is %i in text, and sympy.I in Python"
+                f"{name} is a parameter here; the imaginary unit is %i in text, and sympy.I in "
+                "Python"
             )
     if names := posed.problem.jet.complex:
         _notice(

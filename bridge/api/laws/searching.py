@@ -33,7 +33,7 @@ _LARGEST_DEGREE = 1000
 
 
 class _NotGiven(int):
-    """A zero that the caller did not write. ``explicit=0`` is a bound, and leaving it out is not."""
+    """A zero that the caller did not write. ``explicit=0`` is a bound, and no argument is not."""
 
 
 NOT_GIVEN = _NotGiven(0)
@@ -198,7 +198,7 @@ def first_integrals(
 
     Examples
     --------
-    >>> print(first_integrals("u_tt = -sin(u)", "t")[0])
+    >>> print(first_integrals("u_tt = -sin(u)", "t", degree=2)[0])
     multiplier: 2*u_t
     integral:   u_t^2 - 2*cos(u)
 
@@ -255,8 +255,9 @@ class Asked:
             order = usual.order if order is None else order
             functions = method.has_functions_within_bounds and bool(method.functions)
             return Bounds(degree, order, explicit, int(functions))
-        several = isinstance(self.rank, Iterable) and not isinstance(self.rank, str)
-        ranks = sorted(set(_numbers(self.rank if several else [self.rank])))
+        given = self.rank
+        several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        ranks = sorted(set(_numbers(several)))
         names = [getattr(key, "name", key) for key in self.weights or {}]
         chosen = dict(zip(names, _numbers((self.weights or {}).values())))
         scaling = scaling_of(method.uniform, method.time, chosen)

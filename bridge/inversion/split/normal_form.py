@@ -42,8 +42,8 @@ def least_terms(f: Element) -> Element:
     ring = ring_of(f)
     kept = []
     if ring.jet.discrete:
-        for shift, leaves in groupby(reversed(ring.leaves(f)), lambda z: z.coordinate.order):
-            rest = f.without(leaves)
+        for shift, group in groupby(reversed(ring.leaves(f)), lambda z: z.coordinate.order):
+            rest = f.without(group)
             kept.append(ring.shift(f - rest, -shift))
             f = rest
         return ring.sum(kept)

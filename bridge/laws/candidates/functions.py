@@ -42,7 +42,7 @@ def _factors(f: Element, varies: Varies) -> list[Element]:
 
 
 def _integrals(f: Element, leaves: Sequence[Generator]) -> Iterator[Element]:
-    ring = f.ring
+    ring = ring_of(f)
     for g in f.generators:
         if isinstance(g, Inverse) and f == g.element:
             yield ring.apply(sp.log, g.denominator)
@@ -51,8 +51,8 @@ def _integrals(f: Element, leaves: Sequence[Generator]) -> Iterator[Element]:
         elif isinstance(g, Arbitrary) and len(g.operands) == 1 and g.orders[0]:
             yield arbitrary(g.head, (g.orders[0] - 1,), g.operands).element
         elif isinstance(g, Arbitrary) and [z.element for z in leaves] == list(g.operands):
-            if all(isinstance(h, Arbitrary) and not any(h.orders) for h in f.generators):
-                (z,), s = leaves, ring.bound.element
-                if not ring_of(z).jet.discrete or ring_of(z).leaves(z.element):
-                    body = substituted(f, {z: s})
-                    yield from (integral(body * s**k, ring.zero, z.element) for k in (0, 1))
+            (z,), s = leaves, ring.bound.element
+            plain = all(isinstance(h, Arbitrary) and not any(h.orders) for h in f.generators)
+            if plain and (ring.leaves(z.element) or not ring.jet.discrete):
+                body = substituted(f, {z: s})
+                yield from (integral(body * s**k, ring.zero, z.element) for k in (0, 1))

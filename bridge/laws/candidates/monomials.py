@@ -69,11 +69,11 @@ class Ansatz:
         used = {i for _, indices, _ in found for i in indices}
         names = {i: ring.leaf(coordinates[i]).index for i in sorted(used)}
         monomials = []
-        for key, indices, function in found:
+        for (*_, powers, number), indices, function in found:
             factors = [(names[i], k) for i, k in Counter(indices).items()]
-            factors += [(x.index, k) for x, k in zip(self.variables, key[-2]) if k]
+            factors += [(x.index, k) for x, k in zip(self.variables, powers) if k]
             monomial = ring.monomial(tuple(factors))
-            monomials.append(monomial * function if key[0] else monomial)
+            monomials.append(monomial * function if number else monomial)
         return monomials
 
     def size(self, bounds: Bounds) -> int:
@@ -172,7 +172,7 @@ class Ansatz:
         offset: Fraction,
         most: int,
     ) -> Iterator[Indices]:
-        """The monomials to go with these ``powers`` of the variables, and a function's ``weight``."""
+        """The monomials to go with ``powers`` of the variables, and a function's ``weight``."""
         scaling, places, most = bounds.scaling, range(len(coordinates)), _ENUMERATED * most
         if scaling is None:
             yield from _by_degree(places, (bounds.degree or 0) - weight, most)

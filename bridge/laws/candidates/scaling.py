@@ -145,7 +145,7 @@ def _rank(equation: int) -> str:
     return f"rank {equation}"
 
 
-def _exact(number: Fraction) -> fmpq:
+def _exact(number: Fraction | int) -> fmpq:
     return fmpq(*number.as_integer_ratio())
 
 

@@ -97,7 +97,8 @@ class Branch:
 class Brancher:
     """Solves a linear system case by case in its parameters, splitting where a pivot vanishes.
 
-    Cases that lie in ``skipped`` are left out. ``unfinished`` collects the conditions that could not be followed up.
+    Cases that lie in ``skipped`` are left out. ``unfinished`` collects the conditions that could
+    not be followed up.
     """
 
     def __init__(

@@ -23,7 +23,7 @@ def inexact_part(f: Element, *, polynomial: bool) -> dict[Hashable, Element]:
     ring = ring_of(f)
     calculus = calculus_of(ring)
     if not polynomial:
-        return {**euler_expressions(calculus, f)}
+        return dict(euler_expressions(calculus, f).items())
     if len(ring.jet.variables) == 1:
         return {None: least_terms(f)}
     # One Euler expression decides for all the terms that hold its unknown.

@@ -41,8 +41,8 @@ _LARGEST_IN_A_POINT = 10_000
 class _Factors(Multipliers):
     """The integrating factors, in the unknowns and their derivatives below the highest."""
 
-    def _ansatz(self) -> Ansatz:
-        return replace(super()._ansatz(), coordinates=_states(self.equations))
+    def ansatz(self) -> Ansatz:
+        return replace(super().ansatz(), coordinates=_states(self.equations))
 
 
 class FirstIntegrals(Method):
@@ -86,7 +86,7 @@ class FirstIntegrals(Method):
         return [share for solved in (self._highest or {}).values() for share in solved.shares]
 
     def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
-        ansatz = replace(self._factors._ansatz(), functions=lambda: self.functions)
+        ansatz = replace(self._factors.ansatz(), functions=lambda: self.functions)
         monomials = [*ansatz.monomials(bounds, most), *map(self._factors.on_solutions, terms)]
         return [(f,) for f in monomials if any(map(self.varies, f.generators))]
 
@@ -109,6 +109,7 @@ class FirstIntegrals(Method):
                 return found, notes
         if self._highest and bounds.is_usual and bounds.degree:
             bounds = replace(bounds, degree=bounds.degree - 1)
+        request = replace(request, nonzero=[*request.nonzero, *self.denominators(request.terms)])
         factors, more = self._factors.solve(bounds, request, allowance)
         found += [Found(e.branch, (self.ring.zero, *e.parts)) for e in factors]
         found.sort(key=lambda solution: len(solution.branch.equations))

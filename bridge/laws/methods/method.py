@@ -7,12 +7,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, filterfalse
 from typing import Self, cast
 
 from bridge.algebra.fractions import Inverse, cancel, lowest_terms, numeric_content
-from bridge.algebra.kernels.powers import merged_powers
-from bridge.algebra.ring import Atom, Element, Generator
+from bridge.algebra.kernels.powers import Power, merged_powers
+from bridge.algebra.ring import Atom, Element, Generator, Monomial
 from bridge.algebra.tagged import tagged
 from bridge.convert.ring import ProblemRing
 from bridge.engines.protocol import Engine
@@ -184,8 +184,8 @@ class Method(ABC):
         ring, budget = self.ring, allowance.budget
         candidates = self.candidates(bounds, request.terms, allowance.candidates)
         self._refuse_if_slow(candidates, allowance.entries)
-        parameters, denominators, notes = self._parameters(request.terms)
-        nonzero = [*request.nonzero, *denominators]
+        parameters, notes = self._parameters(request.terms)
+        nonzero = [*request.nonzero, *self.denominators(request.terms)]
         brancher = Brancher(
             ring, parameters * allowance.branching, nonzero, allowance.skipped, budget
         )
@@ -199,10 +199,10 @@ class Method(ABC):
         for branch, vector in solutions:
             terms = primitive(vector, ring).items()
             try:
-                rows_ = [[c * branch.at(f) for f in candidates[j]] for j, c in terms]
+                scaled = [[c * branch.at(f) for f in candidates[j]] for j, c in terms]
             except ZeroDivisionError:
                 continue  # A candidate has no value in this case.
-            found.append(Found(branch, tuple(cancel(ring.sum(slot)) for slot in zip(*rows_))))
+            found.append(Found(branch, tuple(cancel(ring.sum(slot)) for slot in zip(*scaled))))
         for equations in {tuple(e): None for e in brancher.unfinished}:
             where = " and ".join(f"{brief(ring.write(e), ring.jet)} = 0" for e in equations)
             notes.append(f"the branching was not finished: there may be more laws where {where}")
@@ -227,15 +227,19 @@ class Method(ABC):
             what = f"matrix entries or so, for {len(candidates):,} candidate terms"
             refuse_if_many(size, most, what)
 
-    def _parameters(self, terms: Sequence[Element]) -> tuple[list[Atom], list[Element], list[str]]:
-        """Those to branch in, the constant denominators, and a note on each other parameter."""
+    def denominators(self, terms: Sequence[Element]) -> list[Element]:
+        """The constants that the equations or the caller's terms are divided by."""
+        everything = (*self.expressions, *self.equations, *self.divisors, *terms)
+        below = sorted({g for f in everything for g in f.below}, key=lambda g: g.index)
+        return [g.denominator for g in below if isinstance(g, Inverse) and not self.varies(g)]
+
+    def _parameters(self, terms: Sequence[Element]) -> tuple[list[Atom], list[str]]:
+        """Those to branch in, with the equations' own last, and a note on each other one."""
         own = frozenset().union(*(f.below for f in self.expressions))
         used = own.union(*(f.below for f in terms))
         atoms = (g for g in used if isinstance(g, Atom) and g.expr.is_Symbol)
-        symbols = sorted((g for g in atoms if not self.varies(g)), key=lambda g: g.expr.name)
-        divided = used.union(*(f.below for f in (*self.equations, *self.divisors)))
-        constants = [g for g in divided if isinstance(g, Inverse) and not self.varies(g)]
-        kernels = [g for g in used if g.operands and g not in constants]
+        symbols = sorted(filterfalse(self.varies, atoms), key=lambda g: (g in own, g.expr.name))
+        kernels = [g for g in used if g.operands and (self.varies(g) or not isinstance(g, Inverse))]
         inside = frozenset().union(*(g.below for g in kernels if g in own))
         powers = {p for f in terms for m in f.terms() for p, _ in self._exponents(m)}
         plain = [g for g in kernels if g in powers or (isinstance(g, Inverse) and g.reciprocal)]
@@ -248,14 +252,14 @@ class Method(ABC):
             for g in symbols
             if g in inside | hidden
         ]
-        return [g for g in symbols if g not in inside], [q.denominator for q in constants], notes
+        return [g for g in symbols if g not in inside], notes
 
-    def _exponents(self, monomial: tuple[tuple[int, int], ...]) -> list[tuple[Generator, Element]]:
+    def _exponents(self, monomial: Monomial) -> list[tuple[Generator, Element]]:
         """Each exponential in ``monomial``, with the exponent of them all."""
         generators = self.ring.generators
         merged = [e for power, e in merged_powers(generators, monomial)[0] if power.base is None]
         below = frozenset().union(*(generators[i].below for i, _ in monomial))
-        return [(g, e) for e in merged for g in below if getattr(g, "base", 0) is None]
+        return [(g, e) for e in merged for g in below if isinstance(g, Power) and g.base is None]
 
     def _coincidences(self, terms: Sequence[Element], brancher: Brancher) -> list[Branch]:
         """The cases in which two exponentials in ``terms`` are one, as ``e^(bt)`` and 1 can be."""

@@ -70,7 +70,7 @@ class Multipliers(Method):
         zeros = (self.ring.zero,) * count
         return [(*zeros[:i], f, *zeros[i + 1 :]) for _, i, f in sorted(found, key=lambda e: e[:2])]
 
-    def _ansatz(self) -> Ansatz:
+    def ansatz(self) -> Ansatz:
         return Ansatz(
             self.ring,
             self.unknowns,
@@ -83,7 +83,7 @@ class Multipliers(Method):
     def _monomials(self, bounds: Bounds, most: int, offset: Fraction) -> list[Element]:
         """Leading derivatives come last, so that a multiplier holds one only if it must."""
         ring, solved = self.ring, self.passive
-        monomials = filter(solved.admits, self._ansatz().monomials(bounds, most, offset))
+        monomials = filter(solved.admits, self.ansatz().monomials(bounds, most, offset))
         return sorted(monomials, key=lambda f: any(map(solved.is_principal, ring.coordinates(f))))
 
     def product(self, parts: Parts) -> Element:
@@ -120,7 +120,7 @@ class Multipliers(Method):
             order -= max(orders, default=0)
             explicit += max(orders, default=0)
             wide = Bounds(degree * (order >= 0), max(order, 0), explicit, bounds.functions)
-            functions = self._ansatz().monomials(wide, limits.LAW_CANDIDATES)
+            functions = self.ansatz().monomials(wide, limits.LAW_CANDIDATES)
             found += [self._adjoint(operator, f) for f in functions]
         return [parts for parts in found if any(parts)]
 
@@ -181,10 +181,11 @@ class LatticeMultipliers(Multipliers):
         return list(self.evolution.rates)
 
     def _monomials(self, bounds: Bounds, most: int, offset: Fraction) -> list[Element]:
-        return self._ansatz().monomials(bounds, most, offset)
+        return self.ansatz().monomials(bounds, most, offset)
 
     def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
-        return lambda parts: {**euler_with_time(self.product(parts), self.evolution.time)}
+        time = self.evolution.time
+        return lambda parts: dict(euler_with_time(self.product(parts), time).items())
 
     def on_solutions(self, f: Element) -> Element:
         return self.evolution.in_states(f)

@@ -78,7 +78,7 @@ def _operator_and_rest(equation: Element) -> tuple[Unknown, dict[Wave, Element],
 
 
 class _Data:
-    """Real trigonometric polynomials for ``unknowns``, as polynomials in ``z = exp(ix)`` and 1/z."""
+    """Real trigonometric polynomials for ``unknowns``, written in ``z = exp(ix)`` and 1/z."""
 
     def __init__(self, example: Element, unknowns: Sequence[Unknown]) -> None:
         self._ring = ring = ring_of(example)

@@ -1,0 +1,33 @@
+"""Equations from the literature, as printed."""
+
+import pytest
+
+from benchmarks.published import CASES, Judge
+
+# Of each equation's known laws, those that are not polynomial.
+BEYOND = {
+    "potential-burgers": {0, 1, 2},
+    "riemann-system": {0, 1, 2},
+    "harry-dym": {0, 1, 2},
+    "isentropic-gas-3d": {1, 2},
+    "camassa-holm": {3},
+    "lorenz": {0, 1, 2},
+    "lotka-volterra": {0},
+    "volterra": {0},
+}
+
+
+@pytest.mark.parametrize(
+    "case", [c for c in CASES if c["kind"] != "fully discrete"], ids=lambda case: case["name"]
+)
+def test_the_known_laws_are_found_with_no_options(case):
+    judge = Judge(case)
+    laws = judge.search()
+    missing = {i for i, known in enumerate(case["known"]) if not judge.is_among(known, laws)}
+    assert missing == BEYOND.get(case["name"], set())
+
+
+def test_the_judge_misses_a_law_that_is_left_out():
+    judge = Judge(case := CASES[0])
+    laws = judge.search(degree=2, order=0)
+    assert [judge.is_among(known, laws) for known in case["known"]] == [True, True, False, False]
