@@ -33,7 +33,7 @@ from bridge.reference.trials import Calculus
 # The most numbers, symbols and coordinates in a problem that is checked whole by default. That is
 # about 80 terms: more than anyone types, and checked in some 30 ms.
 WHOLE_CHECK_SIZE = 500
-# The same for the current of a law: about 700 terms, as in the eleventh of KdV.
+# The same for the current of a law: about 700 terms, as in the twelfth of KdV.
 _WHOLE_LAW_SIZE = 6000
 # By default the check gives up after this many seconds, or this share of the time that is left.
 _PATIENCE, _SHARE_OF_TIME = 5.0, 0.8

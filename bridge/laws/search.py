@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from bridge import collector, limits
+from bridge import limits
 from bridge.algebra.zero.bounds import with_real_symbols
 from bridge.errors import LimitError, UnsupportedError
 from bridge.laws.candidates.bounds import WITH_FUNCTIONS, Bounds
@@ -52,7 +52,6 @@ class _Basis:
         # The special cases with too many laws to list.
         self._crowded: list[Branch] = []
 
-    @collector.paused()
     def extend(self, bounds: Bounds) -> None:
         """Adds the laws within ``bounds``, whatever it takes within the limits."""
         allowance = Allowance(limits.LAW_CANDIDATES, _ENTRIES, Budget())

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from bridge import limits
+from bridge import collector, limits
 from bridge.api.arguments import (
     EngineChoice,
     Equations,
@@ -264,6 +264,7 @@ class Asked:
         return Bounds(degree, order, explicit, ranks=ranks, scaling=scaling)
 
 
+@collector.paused()
 def laws_of(system: GivenSystem, asked: Asked, engine: EngineChoice) -> Laws:
     """The search, with its notices."""
     bounds = asked.bounds(system.method)

@@ -185,8 +185,12 @@ class Ansatz:
             for m in _by_degree(places, bounds.degree or 0, most):
                 yield from [m] * scaling.fills(bounds.ranks, offset + sum(weights[i] for i in m))
             return
-        for rank in scaling.ranks_below([r - offset for r in bounds.ranks]):
-            order = self._order_at(rank, bounds, scaling) if bounds.order is None else bounds.order
+        ranks = [r - offset for r in bounds.ranks]
+        for rank in scaling.ranks_below(ranks):
+            # A shift has no weight, so on a lattice a law's lower terms reach as far as the others.
+            whole = max(r for r in ranks if scaling.fills([r], rank))
+            order, reaching = bounds.order, whole if self.ring.jet.discrete else rank
+            order = self._order_at(reaching, bounds, scaling) if order is None else order
             own = [i for i in places if abs(coordinates[i].order) <= order]
             yield from _by_rank(own, weights, rank, bounds.degree, most)
 
