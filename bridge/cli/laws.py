@@ -55,11 +55,15 @@ def laws(
     if style == "json":
         record: dict[str, Any] = {"status": "ok", "result": list(map(_record, found))}
         record["reference"] = bool(found) and all(law.reference for law in found)
-        emit_json(record | {"bounds": found.bounds, "notes": list(found.notes)})
-    elif not found:
+        record |= {"bounds": found.bounds, "notes": list(found.notes), "complete": found.complete}
+        emit_json(record)
+        return 0
+    if not found:
         notice(f"homotopy: there is no conservation law with {found.bounds}")
     else:
         emit(found._format(style, folded=style == "text" and not all_cases))
+    if found.complete:
+        notice(f"homotopy: complete: {found._proved}")
     return 0
 
 
@@ -70,4 +74,6 @@ def _record(law: Law) -> dict[str, Any]:
         "reference": law.reference,
         "multipliers": as_text(law.multipliers, law._jet),
         "current": {x.name: as_text(F, law._jet) for x, F in law.current.items()},
+        "free": as_text(law.free, law._jet),
+        "constraints": as_text(law.constraints, law._jet),
     }

@@ -232,6 +232,7 @@ def verify(claim: tuple[str, ...], *, lattice: bool, **options: Any) -> int:
 @click.option("--explicit", type=click.IntRange(0), help="Their degree in x, t or n.")
 @click.option("--candidate", "candidates", multiple=True, help="A further term, such as log(v(n)).")
 @click.option("--nonzero", multiple=True, metavar="A,B", help="Parameters that are not zero.")
+@_flag("--general", "Solve for all multipliers up to the order, polynomial or not.")
 @_flag("--all-cases", "List the laws of the cases in which a whole term vanishes, too.")
 @click.option("--density", help="Search for nothing, and give the flux of this density.")
 @click.option(
@@ -243,7 +244,7 @@ def verify(claim: tuple[str, ...], *, lattice: bool, **options: Any) -> int:
 def laws(rank: str | None, weights: str | None, explicit: int | None, **options: Any) -> int:
     """Find the conservation laws of a system, or the first integrals of an ordinary one."""
     own = ("degree", "order", "candidates", "nonzero", "all_cases", "density", "multipliers")
-    search = {key: options.pop(key) for key in own}
+    search = {key: options.pop(key) for key in (*own, "general")}
     if search["density"] is not None and search["multipliers"]:
         raise click.UsageError("give --density or --multiplier, and not both")
     search["rank"] = _names(rank) or None

@@ -53,6 +53,9 @@ class Engine(Protocol):
     def sum(self, term: sp.Expr, variable: sp.Symbol) -> list[Reply]:
         """Candidates for an antidifference of ``term``."""
 
+    def solve_ode(self, coefficients: Sequence[sp.Expr], variable: sp.Symbol) -> list[sp.Expr]:
+        """Two solutions of ``a_0 y + a_1 y' + a_2 y'' = 0``, or none."""
+
     def simplify(self, expression: sp.Expr) -> list[sp.Expr]:
         """Other forms of ``expression``."""
 

@@ -54,6 +54,14 @@ class SympyEngine:
         total = sp.Sum(term.xreplace({variable: k}), (k, 1, variable - 1))
         return [Reply(_closed_form(total.doit), total.__str__)]
 
+    def solve_ode(self, coefficients: Sequence[sp.Expr], variable: sp.Symbol) -> list[sp.Expr]:
+        y = sp.Function("y")(variable)
+        left = sp.Add(*(a * y.diff(variable, k) for k, a in enumerate(coefficients)))
+        general = _closed_form(lambda: sp.dsolve(left, y).rhs)
+        if general is None or general.has(sp.Order):
+            return []
+        return [general.diff(c) for c in sp.ordered(general.free_symbols - left.free_symbols)]
+
     def simplify(self, expression: sp.Expr) -> list[sp.Expr]:
         form = _closed_form(partial(sp.trigsimp, expression), patience=SIMPLIFYING_PATIENCE)
         return [] if form is None else [form]

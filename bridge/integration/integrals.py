@@ -13,6 +13,7 @@ from bridge.algebra.zero.pruning import BASE_POINTS
 from bridge.integration.blocks import by_blocks
 from bridge.integration.composition import in_inner_arguments
 from bridge.integration.direct import differentiates_back, directly
+from bridge.integration.rewriting.by_parts import by_parts
 from bridge.integration.search.routes import polish, search
 from bridge.integration.workspace import Entry, Workspace, total
 from bridge.jet.polynomial import ring_of
@@ -154,3 +155,9 @@ def with_unevaluated(
         )
         found.append(Entry(part, z, value, "unevaluated", times=ring.monomial(monomial)))
     return found
+
+
+def with_arbitrary_functions(work: Workspace, P: Element, z: Generator) -> list[Entry]:
+    """As `with_unevaluated`, with no integral of a derivative, and none inside another."""
+    F, left = by_parts(P, z)
+    return [Entry(P - left, z, F, "ansatz"), *(with_unevaluated(work, left, z) if left else ())]

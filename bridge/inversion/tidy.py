@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from bridge.algebra.fractions import cancel
+from bridge.algebra.fractions import Inverse, cancel
 from bridge.algebra.kernels import trigonometry
+from bridge.algebra.kernels.powers import Power
 from bridge.algebra.kernels.unevaluated import with_other_limits
 from bridge.algebra.ring import Element
 from bridge.convert.absolute import with_signs
@@ -15,6 +16,7 @@ from bridge.convert.concise import concise
 from bridge.convert.nested import nested_forms
 from bridge.errors import LimitError
 from bridge.integration.workspace import Workspace
+from bridge.jet.polynomial import ring_of
 
 # The most terms for cancelling poles, for trigonometric identities, and for the engine's
 # simplifiers. Each would take seconds on more.
@@ -32,6 +34,8 @@ def tidy(
     """
     if expanded and not any(g.operands and work.ring.varies(g) for g in F.generators):
         return work.ring.write(F)
+    if expanded and len(F) > _LONGEST_FOR_ENGINE and _has_only_powers(F):
+        return _by_powers(cancel(F))
     forms = [F]
     if len(F) <= _LONGEST_CANCELLED and any(g.operands for g in F.generators):
         try:
@@ -44,6 +48,20 @@ def tidy(
     if not any(form.size < shortest for form in written):  # No other form could win.
         written += (concise(with_signs(f), drop_constant=drop_constant) for f in forms)
     return min(written, key=lambda w: w.size).expr
+
+
+def _has_only_powers(F: Element) -> bool:
+    """Whether it is a polynomial in the coordinates, their powers, and exponentials."""
+    kernels = (g.reciprocal or g for g in F.generators if g.operands and ring_of(F).varies(g))
+    powers = (g.reciprocal if isinstance(g, Inverse) and g.reciprocal else g for g in kernels)
+    return all(not g.operands or (isinstance(g, Power) and len(g.base or ()) <= 1) for g in powers)
+
+
+def _by_powers(F: Element) -> sp.Expr:
+    """Each product of powers once, times a polynomial. A search for a shorter form takes long."""
+    ring = ring_of(F)
+    parts = F.grouped(lambda g: bool(g.operands) and ring.varies(g))
+    return sp.Add(*(ring.write(ring.monomial(m)) * ring.write(c) for m, c in parts.items()))
 
 
 def _identities(work: Workspace, F: Element) -> Iterator[Element]:

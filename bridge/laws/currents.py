@@ -2,34 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, cancel
+from bridge.algebra.fractions import Inverse
 from bridge.algebra.kernels.powers import Power
 from bridge.algebra.ring import Atom, Element
 from bridge.algebra.zero.vanishing import vanishes
 from bridge.calculus.operators import euler_expressions
 from bridge.convert.conjugation import with_absolute_values
-from bridge.errors import NotExactError, UnsupportedError, VerificationError
-from bridge.integration import integrals
-from bridge.integration.workspace import Workspace, total
+from bridge.errors import NotExactError, VerificationError
+from bridge.integration.workspace import Workspace
 from bridge.inversion.derivation import conditions_of, unwrapped
 from bridge.inversion.exactness import written
 from bridge.inversion.invert import invert
 from bridge.inversion.split import splitting
 from bridge.inversion.tidy import tidy
-from bridge.jet.space import Coordinate, Jet, Unknown
+from bridge.jet.space import Coordinate, Jet
 from bridge.laws.law import Law
 from bridge.laws.linear.branches import Branch
 from bridge.laws.linear.exact import euler_with_time
 from bridge.laws.systems.evolution import Evolution, time_order
 from bridge.notation.printers import brief
+from bridge.variational.densities import density_with
 
-# Each step removes one second derivative of a lattice density, and few densities have more.
-_MOST_STEPS = 200
+# Pairs whose second members vanish by the constraints of a family, and whose products add up to
+# all of an expression that those can remove.
+Modulo = Callable[[Element], Sequence[tuple[Element, Element]]]
 # A longer polynomial is written term by term, and is checked as it was before it was written.
 _LONGEST_READ_BACK = 1000
 
@@ -42,15 +43,19 @@ class Currents:
     equations: Sequence[Element]
     time: Atom | None
     branch: Branch
+    modulo: Modulo | None = None
     # What each long polynomial that `shown` has written stands for, by its id.
     _long: dict[int, tuple[Element, sp.Expr]] = field(default_factory=dict)
 
-    def of_density(self, evolution: Evolution, density: Element) -> Law:
-        """The flux inverts ``−D_t ρ`` on solutions. By parts, that gives the rest."""
+    def of_density(
+        self, evolution: Evolution, density: Element, known: Sequence[Element] = ()
+    ) -> Law:
+        """The flux inverts ``−D_t ρ`` on solutions, unless it is ``known``. By parts, that gives
+        the rest."""
         ring, shown = self.work.ring, self.shown(density)
         density = ring.read(shown)
         try:
-            flux = self.inverse(-evolution(density))
+            flux = tuple(map(self.shown, known)) or self.inverse(-evolution(density))
         except NotExactError as error:
             raise not_conserved({u: -e for u, e in error.euler.items()}, ring.jet) from None
         multipliers, added = [ring.zero for _ in self.equations], [ring.zero for _ in flux]
@@ -82,7 +87,7 @@ class Currents:
             except NotExactError as error:
                 raise no_multipliers(error.euler, ring.jet) from None
         euler = euler_with_time(f, time)
-        if not all(map(self._is_zero, euler.values())):
+        if not all(map(self.is_zero, euler.values())):
             raise no_multipliers({ring.jet.base(u): written(e) for u, e in euler.items()}, ring.jet)
         density = self.shown(self._lattice_density(f, time))
         rest = f - ring.differentiate(ring.read(density), time.expr)
@@ -102,6 +107,8 @@ class Currents:
         residual = self.work.calculus.total(components[:count])
         residual += ring.sum(ring.differentiate(F, time) for F in components[count:])
         residual -= ring.sum(self._read(m) * e for m, e in zip(shown, self.equations))
+        spare = self.modulo(residual) if self.modulo else ()
+        residual -= ring.sum(a * e for a, e in spare)
         proof = vanishes(residual) or (self.branch.vanishes(residual) and "exact")
         if not proof:
             raise VerificationError("the current of a law failed the check, and is withheld")
@@ -122,6 +129,7 @@ class Currents:
             multipliers=final(shown),
             current=dict(zip(variables, final(current))),
             _time=time,
+            _spare=tuple((ring.write(a), ring.write(e)) for a, e in spare),
             _shows_multipliers=on_solutions is None,
         )
 
@@ -141,12 +149,20 @@ class Currents:
         powers = any(isinstance(g, Power) for g in f.below)
         return e if sums or powers else self.work.ring.write(f)
 
-    def _is_zero(self, f: Element) -> bool:
+    def is_zero(self, f: Element) -> bool:
+        if self.modulo:
+            f -= f.ring.sum(a * e for a, e in self.modulo(f))
         return self.work.ring.is_zero(f) or self.branch.vanishes(f)
 
     def inverse(self, f: Element) -> tuple[sp.Expr, ...]:
         """In the jet's variables. `invert` checks what it returns."""
-        if self.branch.modulus is not None:
+        if self.modulo:
+            # What keeps it from being exact for all functions is zero for those of the family.
+            R = density_with(self.work, euler_expressions(self.work.calculus, f))
+            f -= R
+            explicit = f.without(g for g in f.generators if self.work.ring.leaves(g.element))
+            f -= f.ring.sum(a * e for a, e in self.modulo(explicit))
+        elif self.branch.modulus is not None:
             R = splitting.remainder(self.work, f)
             if not self.branch.vanishes(R):
                 raise VerificationError("a law for special parameters failed the check")
@@ -167,29 +183,7 @@ class Currents:
             lower = unknown._replace(further=((time.expr.name, order),) * bool(order))
             wanted[lower] = left.pop(unknown)
             left[lower] = left.get(lower, ring.zero) - ring.differentiate(wanted[lower], time.expr)
-        return self._with_euler_expressions(wanted)
-
-    def _with_euler_expressions(self, wanted: Mapping[Unknown, Element]) -> Element:
-        """A lattice density, from its widest second derivative inwards."""
-        ring, left, density = self.work.ring, dict(wanted), self.work.ring.zero
-
-        def integral(P: Element, z: Coordinate) -> Element:
-            return total(integrals.with_unevaluated(self.work, cancel(P), ring.leaf(z)))
-
-        for _ in range(_MOST_STEPS):
-            if not (left := {u: e for u, e in left.items() if not self._is_zero(e)}):
-                return density
-            pairs = [(u, c) for u, e in left.items() for c in ring.coordinates(e) if c.order > 0]
-            pairs = [(u, c) for u, c in pairs if not self._is_zero(ring.partial(left[u], c))]
-            unknown, far = max(pairs, key=lambda p: p[1].order, default=(min(left), None))
-            near = Coordinate(unknown, ring.jet.origin)
-            P = left[unknown] if far is None else ring.partial(left[unknown], far)
-            term = integral(self.branch.normal(P), near)
-            term = term if far is None else integral(term, far)
-            density += term
-            for u, e in euler_expressions(self.work.calculus, term).items():
-                left[u] = left.get(u, ring.zero) - e
-        raise UnsupportedError("these are multipliers of a law, but no density was found for it")
+        return density_with(self.work, wanted, self.is_zero)
 
 
 def not_conserved(obstruction: dict[sp.Expr, sp.Expr], jet: Jet) -> NotExactError:

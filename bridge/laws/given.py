@@ -13,6 +13,7 @@ from itertools import product
 
 from bridge.algebra.fractions import cancel, inverse
 from bridge.algebra.ring import Atom, Element, Generator
+from bridge.budget import Budget, OutOfWork
 from bridge.calculus.operators import euler_expressions
 from bridge.errors import LimitError, UnsupportedError
 from bridge.jet.polynomial import ring_of
@@ -22,7 +23,7 @@ from bridge.laws.candidates.functions import own_functions
 from bridge.laws.candidates.monomials import Ansatz
 from bridge.laws.currents import Currents
 from bridge.laws.law import Law
-from bridge.laws.linear.elimination import Budget, Elimination, OutOfWork, element_of
+from bridge.laws.linear.elimination import Elimination, element_of
 from bridge.laws.linear.exact import are_polynomials, inexact_part
 from bridge.laws.linear.matrix import Parts, rows_of
 from bridge.laws.systems.evolution import time_order

@@ -25,7 +25,8 @@ class Law:
     In several variables ``flux`` is a tuple. For any functions, the sum of each of ``multipliers``
     times its equation is the total of ``current``, which has a component for each variable and the
     time. ``check`` is ``"exact"`` or ``"numeric"``, and ``reference`` is true if the reference
-    check confirmed the law.
+    check confirmed the law. A family of laws holds the functions ``free``, which are any that
+    satisfy ``constraints``.
     """
 
     density: sp.Expr
@@ -36,6 +37,10 @@ class Law:
     reference: bool = False
     multipliers: tuple[sp.Expr, ...] = field(default=(), compare=False)
     current: dict[sp.Symbol, sp.Expr] = field(default_factory=dict, compare=False)
+    free: tuple[sp.Expr, ...] = ()
+    constraints: tuple[sp.Eq, ...] = ()
+    # What the identity leaves: pairs of a factor and a derivative of a constraint.
+    _spare: tuple[tuple[sp.Expr, sp.Expr], ...] = field(default=(), repr=False, compare=False)
     _time: sp.Symbol | None = field(default=_TIME, repr=False, compare=False)
     _shows_multipliers: bool = field(default=False, repr=False, compare=False)
     # Whether the conditions make a whole term of the equations vanish.
@@ -62,15 +67,20 @@ class Law:
             rows |= {"density": self.density} if self._time is not None else {}
             rows["flux"] = self.flux
         texts = {label: self._shown(value, style) for label, value in rows.items()}
+        if self.free:
+            texts["for any"] = self._listed(self.free, style)
+        if self.constraints:
+            texts["with"] = self._listed(self.constraints, style)
         if self.conditions:
             texts["provided"] = self._provided(style)
         width = max(map(len, [*texts, "provided"])) + 2
         return "\n".join(f"{label}:".ljust(width) + text for label, text in texts.items())
 
     def _provided(self, style: str) -> str:
-        return (r",\ " if style == "latex" else ", ").join(
-            self._shown(c, style) for c in self.conditions
-        )
+        return self._listed(self.conditions, style)
+
+    def _listed(self, values: Iterable[Printable], style: str) -> str:
+        return (r",\ " if style == "latex" else ", ").join(self._shown(v, style) for v in values)
 
     def __str__(self) -> str:
         return self._format("text")
@@ -91,20 +101,44 @@ class Law:
             time = show(self._time)
             parts.insert(0, ("D_t" if time == "t" else f"D_{{{time}}}", self.density))
         text = " + ".join(rf"{operator}\left({show(e)}\right)" for operator, e in parts) + " = 0"
-        return text + (rf" \quad \text{{if }} {self._provided('latex')}" if self.conditions else "")
+        clauses = {"for any": self.free, "with": self.constraints, "if": self.conditions}
+        return text + "".join(
+            rf" \quad \text{{{words} }} {self._listed(values, 'latex')}"
+            for words, values in clauses.items()
+            if values
+        )
 
     def _repr_latex_(self) -> str:
         return f"$${self._latex()}$$"
 
 
 class Laws(list[Law]):
-    """A list of laws. ``bounds`` says what was searched, and ``notes`` what was left open."""
+    """A list of laws. ``bounds`` says what was searched, and ``notes`` what was left open.
+
+    ``assumed`` has the conditions on arbitrary functions under which a general search was made.
+    """
+
+    assumed: tuple[sp.Rel, ...] = ()
+    # The statement of completeness, if there is a proof.
+    _proved = ""
 
     def __init__(
-        self, laws: Iterable[Law] = (), bounds: str = "", notes: Iterable[str] = ()
+        self,
+        laws: Iterable[Law] = (),
+        bounds: str = "",
+        notes: Iterable[str] = (),
+        *,
+        assumed: Iterable[sp.Rel] = (),
+        _proved: str = "",
     ) -> None:
         super().__init__(laws)
         self.bounds, self.notes = bounds, tuple(notes)
+        self.assumed, self._proved = tuple(assumed), _proved
+
+    @property
+    def complete(self) -> bool:
+        """Whether a general search has proved that there is no other law of its order."""
+        return bool(self._proved)
 
     def _format(self, style: str, *, folded: bool) -> str:
         """If ``folded``, one line stands for the laws that need a whole term to vanish."""

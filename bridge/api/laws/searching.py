@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from bridge import collector, limits
@@ -26,7 +26,7 @@ from bridge.laws.candidates.scaling import scaling_of
 from bridge.laws.law import Laws
 from bridge.laws.methods.integrals import FirstIntegrals
 from bridge.laws.methods.method import Method
-from bridge.laws.search import search
+from bridge.laws.search import search, search_in_general
 
 # Beyond any search that could end; it keeps the count of candidates computable.
 _LARGEST_DEGREE = 1000
@@ -55,6 +55,7 @@ def conservation_laws(
     unknowns: Unknowns = None,
     reference: bool | None = None,
     complex: Unknowns = None,
+    general: bool = False,
 ) -> Laws:
     """Find the conservation laws ``D_t ρ + total(J) = 0`` of a system of equations ``Δ_i = 0``.
 
@@ -92,6 +93,9 @@ def conservation_laws(
         Whether SymPy checks the whole result. By default it does, unless that is very long.
     complex : names or Functions, optional
         Unknowns with complex values. The conjugates of their equations are implied.
+    general : bool
+        Solve for all multipliers of at most ``order``, polynomial or not. The other bounds then
+        add a search among polynomials.
 
     Returns
     -------
@@ -132,7 +136,7 @@ def conservation_laws(
             complex=complex,
             reference=reference,
         )
-        return laws_of(system, Asked(degree, order, rank, explicit, weights), engine)
+        return laws_of(system, Asked(degree, order, rank, explicit, weights, general), engine)
 
     return run(timeout, work)
 
@@ -150,6 +154,7 @@ def first_integrals(
     unknowns: Unknowns = None,
     reference: bool | None = None,
     complex: Unknowns = None,
+    general: bool = False,
 ) -> Laws:
     """Find functionally independent first integrals of ordinary differential equations.
 
@@ -181,6 +186,9 @@ def first_integrals(
         Whether SymPy checks the whole result. By default it does, unless that is very long.
     complex : names or Functions, optional
         Unknowns with complex values. The conjugates of their equations are implied.
+    general : bool
+        Search further, with any functions of ``t``, and with logarithms and powers of Darboux
+        polynomials.
 
     Returns
     -------
@@ -223,7 +231,7 @@ def first_integrals(
                 "first_integrals takes differential equations in one variable; for others, use "
                 "conservation_laws"
             )
-        return laws_of(system, Asked(degree, explicit=explicit), engine)
+        return laws_of(system, Asked(degree, explicit=explicit, general=general), engine)
 
     return run(timeout, work)
 
@@ -237,6 +245,7 @@ class Asked:
     rank: Weight | Iterable[Weight] | None = None
     explicit: int = NOT_GIVEN
     weights: Mapping[Name, Weight] | None = None
+    general: bool = False
 
     def bounds(self, method: Method) -> Bounds | None:
         """``None`` if there are none."""
@@ -267,12 +276,19 @@ class Asked:
 @collector.paused()
 def laws_of(system: GivenSystem, asked: Asked, engine: EngineChoice) -> Laws:
     """The search, with its notices."""
-    bounds = asked.bounds(system.method)
-    laws = search(system.method, bounds, system.request(engine))
+    method, request = system.method, system.request(engine)
+    if not isinstance(asked.general, bool):
+        raise UnsupportedError(f"general is True or False, not {asked.general!r}")
+    bounds = asked.bounds(method)
+    size = asked.degree if system.is_ordinary else asked.order
+    if asked.general:
+        only_order = replace(asked, order=None).bounds(method) is None and not request.terms
+        laws = search_in_general(method, size, None if only_order else bounds, request)
+    else:
+        laws = search(method, bounds, request)
     laws[:] = [system.checked(law, system.searched) for law in laws]
     options = "degree or explicit" if system.is_ordinary else "degree, order or rank"
-    chosen = asked.degree is None or (asked.order is None and not system.is_ordinary)
-    if chosen and asked.rank is None:
+    if (size is None or (asked.degree is None and not asked.general)) and asked.rank is None:
         message = f"searched {laws.bounds}; {options} set other bounds"
         warnings.warn(message, BridgeWarning, stacklevel=2)
     for note in laws.notes:

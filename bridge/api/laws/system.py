@@ -157,14 +157,15 @@ class GivenSystem:
         """``law`` after the reference check, with the caller's density or multipliers if given."""
         problem = posed.problem
         conditions = tuple(dict.fromkeys([*law.conditions, *problem.conditions]))
-        products = list(zip(multipliers or law.multipliers, posed.all_given))
+        products = [*zip(multipliers or law.multipliers, posed.all_given), *law._spare]
         confirmed = problem.referee.current(law.current, products, conditions)
         flux = law.flux if isinstance(law.flux, tuple) else (law.flux,)
         density = law.density if density is None else density
         # Where the law on solutions is the current itself, the identity has confirmed it.
         differs = [*flux, density] != list(law.current.values())
         if confirmed and differs and (system := self._first_order_system(posed)):
-            confirmed = problem.referee.law(system, density, flux, conditions)
+            # Its functions are random ones, which satisfy no constraints.
+            confirmed = not law._spare and problem.referee.law(system, density, flux, conditions)
         return replace(law, conditions=conditions, reference=confirmed)
 
     def _first_order_system(self, posed: Posed) -> System | None:

@@ -29,6 +29,7 @@ _INTEGRATORS = {
 }
 _SIMPLIFIERS = ("trigsimp({f})", "trigreduce({f})", "trigsimp(trigexpand({f}))")
 _SUMMERS = ("block([simpsum:true],sum({f},{k},1,{n}-1))", "nusum({f},{k},1,{n}-1)")
+_ODE_SOLVER = "block([method,yp,intfactor],subst([%k1={A},%k2={B}],rhs(ode2({left}=0,{y},{z}))))"
 _ANSWERS = {"positive": sp.Gt, "negative": sp.Lt, "nonzero": sp.Ne, "no": sp.Ne}
 
 
@@ -73,6 +74,19 @@ class MaximaEngine:
             return []
         names = {"f": f, "k": encoder.encode(k), "n": encoder.encode(variable)}
         return self._run([template.format(**names) for template in _SUMMERS], encoder)
+
+    def solve_ode(self, coefficients: Sequence[sp.Expr], variable: sp.Symbol) -> list[sp.Expr]:
+        encoder, constants = Encoder.anonymous(), (sp.Dummy(), sp.Dummy())
+        z, y, A, B = map(encoder.encode, (variable, sp.Dummy(), *constants))
+        try:
+            terms = [
+                f"({encoder.encode(a)})*'diff({y},{z},{k})" for k, a in enumerate(coefficients)
+            ]
+        except UnsupportedError:
+            return []
+        code = _ODE_SOLVER.format(left="+".join(terms), y=y, z=z, A=A, B=B)
+        (reply,) = self._run([code], encoder, positive=True)
+        return [] if reply.value is None else [reply.value.diff(c) for c in constants]
 
     def simplify(self, expression: sp.Expr) -> list[sp.Expr]:
         encoder = Encoder.anonymous()

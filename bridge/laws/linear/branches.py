@@ -19,7 +19,8 @@ from bridge.algebra.fractions import (
 from bridge.algebra.linear import components
 from bridge.algebra.maps import Substitution, substituted
 from bridge.algebra.ring import Element, Generator, Ring
-from bridge.laws.linear.elimination import Budget, Elimination, Normal, Row, element_of, entry_of
+from bridge.budget import Budget
+from bridge.laws.linear.elimination import Elimination, Normal, Row, element_of, entry_of
 from bridge.progress import progress
 
 # Each case costs an elimination. Those beyond this many are reported as unfinished.

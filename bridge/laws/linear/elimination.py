@@ -7,7 +7,6 @@ are nearly triangular, by degree or by span of shifts, and this order finds that
 from __future__ import annotations
 
 import heapq
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
@@ -17,6 +16,7 @@ from flint import fmpq
 
 from bridge.algebra.fractions import factors, numeric_content
 from bridge.algebra.ring import Element, Ring
+from bridge.budget import Budget
 
 # A number is never an `Element`, since arithmetic on an ``fmpq`` is many times faster.
 Entry: TypeAlias = fmpq | Element
@@ -25,22 +25,6 @@ Normal: TypeAlias = Callable[[Element], Element]
 
 # An operation on polynomials takes about as long as this many on numbers, whatever their size.
 _POLYNOMIAL_STEP = 10
-
-
-class OutOfWork(Exception):
-    """A `Budget` is spent."""
-
-
-class Budget:
-    """A bound on work, in operations on numbers. Unlike a time limit, it is the same anywhere."""
-
-    def __init__(self, steps: float = math.inf) -> None:
-        self.left = steps
-
-    def spend(self, steps: int) -> None:
-        self.left -= steps
-        if self.left < 0:
-            raise OutOfWork
 
 
 def entry_of(f: Element) -> Entry:

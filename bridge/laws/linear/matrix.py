@@ -10,8 +10,9 @@ from bridge.algebra.fractions import cancel, over_common_denominator
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.ring import Element, Generator, Monomial
 from bridge.algebra.tagged import MOST_TAGGED, monomial_named, tagged, tagged_terms
+from bridge.budget import Budget
 from bridge.laws.linear.branches import Branch
-from bridge.laws.linear.elimination import Budget, Elimination, Row
+from bridge.laws.linear.elimination import Elimination, Row
 from bridge.progress import progress
 
 # A density alone, or a multiplier for each equation.

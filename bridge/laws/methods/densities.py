@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import Self
 
 from bridge.algebra.ring import Element
+from bridge.calculus.operators import calculus_of
 from bridge.engines.protocol import Engine
 from bridge.integration.workspace import Workspace
-from bridge.jet.space import Coordinate
+from bridge.jet.space import Coordinate, Unknown
 from bridge.laws.candidates.bounds import Bounds, usual
 from bridge.laws.candidates.monomials import Ansatz
 from bridge.laws.currents import Currents
@@ -48,6 +49,10 @@ class Densities(Method):
         return list(self.evolution.rates.values())
 
     @property
+    def unknowns(self) -> list[Unknown]:
+        return list(self.evolution.rates)
+
+    @property
     def divisors(self) -> list[Element]:
         return [share for solved in self.evolution.highest.values() for share in solved.shares]
 
@@ -59,7 +64,7 @@ class Densities(Method):
     def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
         ansatz = Ansatz(
             self.ring,
-            list(self.evolution.rates),
+            self.unknowns,
             self.variables,
             lambda: self.functions,
             modulo_exact=True,
@@ -70,6 +75,9 @@ class Densities(Method):
     def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
         polynomial = are_polynomials([*self.expressions, *(f for (f,) in candidates)])
         return lambda parts: inexact_part(self.evolution(parts[0]), polynomial=polynomial)
+
+    def characteristic(self, parts: Parts) -> Parts:
+        return tuple(calculus_of(self.ring).by_parts(parts[0], u).euler for u in self.unknowns)
 
     def new_among(
         self, known: Sequence[Parts], found: Sequence[Parts], branch: Branch, bounds: Bounds

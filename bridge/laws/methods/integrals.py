@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -91,9 +91,23 @@ class FirstIntegrals(Method):
         return [(f,) for f in monomials if any(map(self.varies, f.generators))]
 
     def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
-        return lambda parts: {None: self._rate(parts[0])}
+        return lambda parts: {None: self.rate(parts[0])}
 
-    def _rate(self, f: Element) -> Element:
+    @property
+    def is_explicit(self) -> bool:
+        return bool(self._highest)
+
+    @property
+    def states(self) -> list[JetLeaf]:
+        return list(map(self.ring.leaf, _states(self.equations)))
+
+    def solve_directly(
+        self, bounds: Bounds, request: Request, allowance: Allowance
+    ) -> tuple[list[Found], list[str]]:
+        return super().solve(bounds, request, allowance)
+
+    def rate(self, f: Element) -> Element:
+        """The derivative on solutions."""
         values: dict[Generator, Element] = {z: s.value for z, s in (self._highest or {}).items()}
         return substituted(self.ring.derivative(f, 0), values)
 
@@ -103,7 +117,7 @@ class FirstIntegrals(Method):
         found: list[Found] = []
         notes: list[str] = []
         if self._highest:
-            found, notes = super().solve(bounds, request, allowance)
+            found, notes = self.solve_directly(bounds, request, allowance)
             first_order = all(z.coordinate.order == 1 for z in self._highest)
             if first_order and self.time and not bounds.is_usual:
                 return found, notes
@@ -162,15 +176,24 @@ class FirstIntegrals(Method):
         ]
 
     def law(self, parts: Parts, branch: Branch, engine: Engine) -> Law:
-        ring, currents = self.ring, self._currents(branch, engine)
+        return self.law_by(self._currents(branch, engine), parts)
+
+    def law_by(self, currents: Currents, parts: Parts) -> Law:
         integral, *factors = parts
         if factors:
             return currents.of_multipliers(factors)
-        factors = [ring.zero for _ in self.equations]
+        gradient: dict[Generator, Element] = {
+            z: self.ring.partial(integral, z) for z in self.states
+        }
+        return currents.law(self.factors_of(gradient), [currents.shown(integral)])
+
+    def factors_of(self, gradient: Mapping[Generator, Element]) -> list[Element]:
+        """The integrating factors of the integral that has these derivatives in the states."""
+        factors = [self.ring.zero for _ in self.equations]
         for z, solved in (self._highest or {}).items():
-            slope = ring.partial(integral, z.coordinate.moved(0, -1))
+            slope = gradient[self.ring.leaf(z.coordinate.moved(0, -1))]
             factors = [cancel(m + slope * share) for m, share in zip(factors, solved.shares)]
-        return currents.law(factors, [currents.shown(integral)])
+        return factors
 
     def of_integral(self, integral: Element, engine: Engine) -> Law:
         """The law of the caller's own integral."""
@@ -181,7 +204,7 @@ class FirstIntegrals(Method):
                 "and solvable for them; an integrating factor can be given instead"
             )
         integral = self._factors.on_solutions(integral)
-        if not ring.is_zero(rate := self._rate(integral)):
+        if not ring.is_zero(rate := self.rate(integral)):
             shown = written(rate)
             message = f"not conserved: on solutions its derivative is {brief(shown, jet)}"
             raise NotExactError(message, {jet.variables[0]: shown})

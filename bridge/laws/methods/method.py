@@ -6,14 +6,18 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations, filterfalse
 from typing import Self, cast
+
+import sympy as sp
 
 from bridge.algebra.fractions import Inverse, cancel, lowest_terms, numeric_content
 from bridge.algebra.kernels.powers import Power, merged_powers
 from bridge.algebra.ring import Atom, Element, Generator, Monomial
 from bridge.algebra.tagged import tagged
+from bridge.algebra.zero.bounds import with_real_symbols
+from bridge.budget import Budget
 from bridge.convert.ring import ProblemRing
 from bridge.engines.protocol import Engine
 from bridge.jet.leaves import JetLeaf
@@ -22,7 +26,7 @@ from bridge.laws.candidates.functions import own_functions
 from bridge.laws.candidates.monomials import refuse_if_many
 from bridge.laws.law import Law
 from bridge.laws.linear.branches import Branch, Brancher
-from bridge.laws.linear.elimination import Budget, Row, primitive
+from bridge.laws.linear.elimination import Row, primitive
 from bridge.laws.linear.matrix import LinearMap, Parts, rows_of
 from bridge.notation.printers import brief
 
@@ -32,14 +36,17 @@ _SAMPLES, _LEAST_STRIDE = 6, 10
 
 @dataclass(frozen=True)
 class Found:
-    """A solution of an ansatz, in the case ``branch``."""
+    """A solution in the case ``branch``. Its law divides by the constants ``nonzero``."""
 
     branch: Branch
     parts: Parts
+    nonzero: tuple[Element, ...] = ()
 
     def in_case(self, branch: Branch) -> Parts | None:
         """For a narrower case, unless the law has no value there."""
         try:
+            if any(map(branch.vanishes, self.nonzero)):
+                return None
             return tuple(map(branch.at, self.parts))
         except ZeroDivisionError:
             return None
@@ -83,6 +90,7 @@ class Method(ABC):
         self.equations, self.time = list(equations), time
         self.ring = cast(ProblemRing, equations[0].ring)
         self._cases: dict[Branch, Self] = {}
+        self.loses_a_term = cache(self._loses_a_term)
 
     @property
     @abstractmethod
@@ -109,6 +117,10 @@ class Method(ABC):
     @abstractmethod
     def mapped(self, change: Callable[[Element], Element]) -> Self:
         """The same method, for changed equations."""
+
+    def characteristic(self, parts: Parts) -> Parts:
+        """The multipliers of `uniform` on solutions, which are zero for just the trivial laws."""
+        return parts
 
     def conjugate(self, parts: Parts) -> Parts:
         return tuple(map(self.ring.reader.conjugation, parts))
@@ -165,17 +177,24 @@ class Method(ABC):
         """For a search that found nothing."""
         bounds = "degree or explicit" if self.sought == "integrals" else "degree, order or explicit"
         return (
-            f"to search further, raise {bounds}, or add candidates that are no polynomials, such "
-            "as log(u), 1/u or exp(b*t)*u"
+            f"to search further, raise {bounds}, ask for a general search, or add candidates "
+            "that are no polynomials, such as log(u), 1/u or exp(b*t)*u"
         )
 
     @cached_property
     def functions(self) -> list[Element]:
         return own_functions(self.expressions, self.varies)
 
-    def loses_a_term(self, branch: Branch) -> bool:
+    def _loses_a_term(self, branch: Branch) -> bool:
         terms = (lowest_terms(e)[0].grouped(self.varies).values() for e in self.equations)
         return bool(branch.equations) and any(any(map(branch.vanishes, own)) for own in terms)
+
+    def excludes(self, branch: Branch) -> bool:
+        """Beside a complex unknown the parameters are real, so some cases do not occur."""
+        zeros = (c.lhs - c.rhs for c in branch.conditions if isinstance(c, sp.Eq))
+        return bool(self.ring.jet.complex) and any(
+            d.has(sp.I) or with_real_symbols(d).is_nonnegative for d in zeros
+        )
 
     def solve(
         self, bounds: Bounds, request: Request, allowance: Allowance
@@ -206,9 +225,9 @@ class Method(ABC):
         for equations in {tuple(e): None for e in brancher.unfinished}:
             where = " and ".join(f"{brief(ring.write(e), ring.jet)} = 0" for e in equations)
             notes.append(f"the branching was not finished: there may be more laws where {where}")
-        return [real for solution in found for real in self._real_forms(solution)], notes
+        return [real for solution in found for real in self.real_forms(solution)], notes
 
-    def _real_forms(self, found: Found) -> Iterator[Found]:
+    def real_forms(self, found: Found) -> Iterator[Found]:
         """The conjugate of a law is a law, and so are its real and imaginary parts."""
         if not self.ring.jet.complex:
             yield found

@@ -96,6 +96,9 @@ class Multipliers(Method):
     def on_solutions(self, f: Element) -> Element:
         return self.passive.on_solutions(f)
 
+    def characteristic(self, parts: Parts) -> Parts:
+        return tuple(map(self.on_solutions, parts))
+
     def new_among(
         self, known: Sequence[Parts], found: Sequence[Parts], branch: Branch, bounds: Bounds
     ) -> list[int]:

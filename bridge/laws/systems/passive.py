@@ -58,6 +58,8 @@ class Passive:
         self._rules: dict[Coordinate, _Consequence] = {}
         self._implicit: dict[Coordinate, Element] = {}
         self.identities: list[Operator] = []
+        # The coefficients of the leading derivatives.
+        self.pivots: list[Element] = []
         self._forget()
         pending = [
             _Consequence(e, {(i, ring.jet.origin): ring.one}) for i, e in enumerate(equations)
@@ -68,7 +70,7 @@ class Passive:
                 break
         else:
             raise _Unsuitable
-        leaders = [c.unknown for c in (*self._rules, *self._implicit)]
+        leaders = [c.unknown for c in self.leaders]
         if any(leaders.count(c.unknown) > 1 for c in self._implicit):
             raise _Unsuitable
 
@@ -78,6 +80,24 @@ class Passive:
 
     def is_principal(self, coordinate: Coordinate) -> bool:
         return any(_derives_from(coordinate, leader) for leader in self._rules)
+
+    @property
+    def leaders(self) -> list[Coordinate]:
+        return [*self._rules, *self._implicit]
+
+    def has_leader_below(self, coordinate: Coordinate) -> bool:
+        return any(_derives_from(coordinate, leader) for leader in self.leaders)
+
+    def is_kovalevskaya(self, count: int) -> bool:
+        """Whether ``count`` equations give derivatives in one variable, by none of higher order.
+
+        Every law then has multipliers free of those, and of no higher order (L. Martínez Alonso).
+        """
+        ring, rules = self._ring, self._rules
+        axes = {i for c in rules for i, k in enumerate(c.place) if k}
+        orderly = all(d.order <= c.order for c in rules for d in ring.coordinates(rules[c].f))
+        plain = len(self.pivots) == len({c.unknown for c in rules}) == count
+        return plain and len(axes) == 1 and orderly
 
     def admits(self, f: Element) -> bool:
         """Whether a combination of such terms is zero on solutions only if it reduces to zero."""
@@ -149,6 +169,7 @@ class Passive:
         leader = max(coordinates, key=self._ranking)
         z = ring.leaf(leader)
         slope = cancel(ring.partial(f, z))
+        self.pivots.append(slope)
         if z in slope.below:
             if leader in self._implicit:
                 raise _Unsuitable

@@ -1,0 +1,1 @@
+"""The search for all multipliers up to an order, polynomial or not."""

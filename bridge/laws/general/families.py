@@ -1,0 +1,194 @@
+"""Families of laws: pieces of the general solution that hold free functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, count
+from typing import TypeGuard
+
+import sympy as sp
+
+from bridge.algebra.fractions import cancel, inverse, over_common_denominator
+from bridge.algebra.kernels.arbitrary import Arbitrary, arbitrary
+from bridge.algebra.maps import replaced
+from bridge.algebra.ring import Atom, Element, Generator
+from bridge.errors import UnsupportedError
+from bridge.integration.workspace import Workspace
+from bridge.jet.leaves import JetLeaf
+from bridge.jet.polynomial import PolynomialJet
+from bridge.laws.law import Law
+from bridge.overdetermined import forms
+from bridge.overdetermined.coefficients import Coefficients
+from bridge.overdetermined.completion import Rule
+from bridge.overdetermined.forms import Form, Function, Term
+from bridge.overdetermined.ordinary import Ordinary, Unsolved
+from bridge.overdetermined.solver import Piece
+
+
+def free_names(ring: PolynomialJet, equations: Sequence[Element]) -> Iterator[str]:
+    """Names for free functions that nothing in the problem has."""
+    below = frozenset().union(*(e.below for e in equations))
+    taken = {str(g.head if isinstance(g, Arbitrary) else g.expr) for g in below if _is_named(g)}
+    taken |= {u.name for u in ring.jet.unknowns} | {x.name for x in ring.jet.variables}
+    return (name for name in chain("fgh", (f"f{k}" for k in count(1))) if name not in taken)
+
+
+def _is_named(g: Generator) -> bool:
+    return isinstance(g, Arbitrary | Atom)
+
+
+class Family:
+    """A piece, with an arbitrary function of the ring for each of its free functions.
+
+    If it is ``lifted``, the derivative of that function stands in its place.
+    """
+
+    def __init__(
+        self,
+        piece: Piece,
+        names: Iterator[str],
+        work: Workspace,
+        coefficients: Coefficients,
+        *,
+        lifted: bool = False,
+    ) -> None:
+        self._ring, self._coefficients = work.ring, coefficients
+        self._names = dict(zip(piece.functions, names))
+        self._ring.jet.given |= set(self._names.values())
+        self._rules = [Rule(form, coefficients) for form in piece.constraints]
+        self._invariants = self._solved_by_characteristics(piece, work)
+        self._rules = [] if self._invariants else self._rules
+        self.values = tuple(cancel(self._element(form)) for form in piece.values)
+        held = [g for f in self.values for g in f.generators if self._is_free(g)]
+        self.can_be_lifted = (
+            len(self._names) == 1
+            and not self._rules
+            and all(len(g.operands) == 1 and self._ring.leaves(g.element) for g in held)
+        )
+        if lifted:
+            slopes: dict[Generator, Element] = {
+                g: arbitrary(g.head, (g.orders[0] + 1,), g.operands).element for g in held
+            }
+            self.values = tuple(replaced(f, slopes) for f in self.values)
+        self.constraints = [self._element(rule.form) for rule in self._rules]
+
+    @property
+    def is_constrained_in_coordinates(self) -> bool:
+        arguments = (z for rule in self._rules for term in rule.form for z in term.arguments)
+        return any(isinstance(z, JetLeaf) for z in arguments)
+
+    def completed(self, law: Law) -> Law:
+        """``law`` with its free functions and their constraints."""
+        write = self._ring.write
+        return replace(
+            law,
+            free=tuple(write(self._kernel(f.term)) for f in self._names),
+            constraints=tuple(sp.Eq(write(e), 0, evaluate=False) for e in self.constraints),
+        )
+
+    def consequences(self, f: Element) -> list[tuple[Element, Element]]:
+        """Factors, and derivatives of the constraints, whose products make up all of ``f`` that
+        the constraints can remove."""
+        found: list[tuple[Element, Element]] = []
+        while True:
+            kernels = {term: g for g in f.generators if (term := self._term(g))}
+            form = {term: f.coefficients(g)[1] for term, g in kernels.items()}
+            pairs = [(t, rule) for t in form for rule in self._rules if rule.reduces(t, form)]
+            if not pairs:
+                return found
+            term, rule = max(pairs, key=lambda pair: pair[0].rank)
+            derived = rule.at(term)
+            factor = cancel(form[term] * inverse(derived[term]))
+            found.append((factor, self._element(derived)))
+            rest = self._element({t: c for t, c in derived.items() if t != term})
+            f = f.without([kernels[term]]) - factor * rest
+
+    def _is_free(self, g: Generator) -> TypeGuard[Arbitrary]:
+        return isinstance(g, Arbitrary) and str(g.head) in self._names.values()
+
+    def _element(self, form: Form) -> Element:
+        return self._ring.sum(c * self._kernel(term) for term, c in form.items())
+
+    def _kernel(self, term: Term) -> Element:
+        """The arguments stand as people write them: the variables first."""
+        ring, name = self._ring, self._names[term.function]
+        if not term.arguments:
+            return ring.atom(sp.Symbol(name)).element
+        if self._invariants:
+            f = arbitrary(sp.Function(name), (0,) * len(self._invariants), self._invariants).element
+            for z, k in zip(term.arguments, term.orders):
+                for _ in range(k):
+                    f = ring.partial(f, z)
+            return f
+        slots = _slots(term.function)
+        operands = [term.function.arguments[i].element for i in slots]
+        operands = [ring.shift(z, term.shift) for z in operands] if term.shift else operands
+        return arbitrary(sp.Function(name), tuple(term.orders[i] for i in slots), operands).element
+
+    def _term(self, g: Generator) -> Term | None:
+        if not isinstance(g, Arbitrary) or not self._rules:
+            return None
+        for f in (f for f, name in self._names.items() if name == str(g.head)):
+            slots, shift = _slots(f), 0
+            for i, operand in zip(slots, g.operands):
+                z, moved = f.arguments[i], operand.generators[0]
+                if isinstance(z, JetLeaf) and isinstance(moved, JetLeaf):
+                    shift = moved.coordinate.order - z.coordinate.order
+                elif forms.is_lattice_variable(z):
+                    shift = int(operand.constant_term)
+            term = Term(f, tuple(g.orders[slots.index(i)] for i in range(len(slots))), shift)
+            if self._kernel(term) != g.element:
+                raise UnsupportedError(f"its constraints say nothing of {g.expr}")
+            return term
+        return None
+
+    def _solved_by_characteristics(self, piece: Piece, work: Workspace) -> list[Element]:
+        """The arguments of one function whose constraints are ``f_z = Σ a f_w``, where the ``a``
+        are free of the ``w`` that have one. It depends on each ``w + Σ ∫ a dz``."""
+        ring, terms = self._ring, [term for form in piece.constraints for term in form]
+        if len(piece.functions) > 1 or any(sum(t.orders) != 1 or t.shift for t in terms):
+            return []
+        if not terms:
+            return []
+        (f,) = piece.functions
+        starts = [rule.start for rule in self._rules]
+        for leaders in (starts, *([t] for t in terms if len(starts) == 1)):
+            slopes = {
+                f.arguments[top.orders.index(1)]: {
+                    f.arguments[t.orders.index(1)]: cancel(-c * inverse(rule.form[top]))
+                    for t, c in rule.form.items()
+                    if t != top
+                }
+                for top, rule in zip(leaders, self._rules)
+            }
+            moved = {w for own in slopes.values() for w in own}
+            if any(a.below & moved for own in slopes.values() for a in own.values()):
+                continue
+            invariants = {f.arguments[i]: f.arguments[i].element for i in _slots(f)}
+            invariants = {w: e for w, e in invariants.items() if w not in slopes}
+            try:
+                for z, own in slopes.items():
+                    integral = Ordinary(work, self._coefficients, z).integral
+                    for w, e in invariants.items():
+                        invariants[w] = e + integral(own.get(w, ring.zero) - ring.partial(e, z))
+            except Unsolved:
+                continue
+            return [self._without_constant_divisors(e) for e in invariants.values()]
+        return []
+
+    def _without_constant_divisors(self, f: Element) -> Element:
+        (numerator,), below = over_common_denominator([f])
+        return f if any(map(self._coefficients.varies, below)) else numerator
+
+
+def _slots(f: Function) -> list[int]:
+    """Its arguments in the order in which they are shown: the variables, and then the lowest."""
+
+    def place(i: int) -> tuple[int, object, int]:
+        z = f.arguments[i]
+        if isinstance(z, JetLeaf):
+            return 1, (z.coordinate.order, z.coordinate.unknown), i
+        return 0, 0, -i
+
+    return sorted(range(len(f.arguments)), key=place)

@@ -1,0 +1,1 @@
+"""The next step of the variational complex: from Euler expressions back to their density."""

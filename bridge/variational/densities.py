@@ -1,0 +1,107 @@
+"""A density of low order whose Euler expressions are given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from bridge.algebra.fractions import cancel
+from bridge.algebra.ring import Element
+from bridge.algebra.zero.pruning import pruned
+from bridge.calculus.operators import euler_expressions
+from bridge.errors import UnsupportedError
+from bridge.integration import integrals
+from bridge.integration.workspace import Workspace, total
+from bridge.inversion.ray import Diverges, along_ray
+from bridge.inversion.split import splitting
+from bridge.jet.leaves import JetLeaf
+from bridge.jet.polynomial import ring_of
+from bridge.jet.space import Coordinate, Unknown
+
+IsZero = Callable[[Element], bool]
+# Each step removes one second derivative of the density, and few densities have more.
+_MOST_STEPS = 200
+
+
+def density_with(
+    work: Workspace, wanted: Mapping[Unknown, Element], is_zero: IsZero | None = None
+) -> Element:
+    """``wanted`` must be Euler expressions, where ``is_zero`` says what counts as zero."""
+    ring = work.ring
+    in_kernels = any(
+        g.operands and ring.leaves(g.element) for e in wanted.values() for g in e.below
+    )
+    if in_kernels and (found := by_staircase(work, wanted, is_zero or ring.is_zero)) is not None:
+        return found
+    try:
+        return splitting.remainder(work, by_homotopy(work, wanted))
+    except Diverges:
+        raise UnsupportedError(
+            "no density was found for these Euler expressions: integration by parts stalls, and "
+            "the homotopy integral diverges"
+        ) from None
+
+
+def by_homotopy(work: Workspace, wanted: Mapping[Unknown, Element]) -> Element:
+    """``∫ Σ u E_u[λu] dλ`` from 0 to 1 (V. Volterra, 1913; M. M. Vainberg, 1964)."""
+    ring = work.ring
+    f = ring.sum(ring.coordinate(Coordinate(u, ring.jet.origin)) * e for u, e in wanted.items())
+    return along_ray(work, [cancel(f)], ring.leaves(f))[0]
+
+
+def by_staircase(
+    work: Workspace, wanted: Mapping[Unknown, Element], is_zero: IsZero
+) -> Element | None:
+    """One second derivative of the density at a time, from the highest or the widest inwards.
+
+    The coefficient of ``v_(I+J)`` in ``E_u`` is that derivative in ``u_I`` and ``v_J``, up to its
+    sign. This needs no value at zero, so it serves for singular expressions.
+    """
+    ring, left, density = work.ring, dict(wanted), work.ring.zero
+    seen: set[tuple[Unknown, JetLeaf | None]] = set()
+    for _ in range(_MOST_STEPS):
+        left = {u: _truly(cancel(e), is_zero) for u, e in left.items() if not is_zero(e)}
+        if not left:
+            return density
+        pairs = [(u, z) for u in sorted(left) for z in ring.leaves(left[u]) if _height(z) > 0]
+        unknown, z = max(pairs, key=lambda p: _height(p[1]), default=(min(left), None))
+        if (unknown, z) in seen:
+            return None
+        seen.add((unknown, z))
+        if z is None:
+            term = _integral(work, left[unknown], Coordinate(unknown, ring.jet.origin))
+        else:
+            near, far = _halves(unknown, z)
+            P = _truly(cancel(ring.partial(left[unknown], z)), is_zero) * (-1) ** near.order
+            # At an odd order, the density is linear in the higher of the two.
+            term = _integral(work, _integral(work, P, near), far)
+        density += term
+        for u, e in euler_expressions(work.calculus, term).items():
+            left[u] = left.get(u, ring.zero) - e
+    return None
+
+
+def _height(z: JetLeaf) -> int:
+    return z.coordinate.order
+
+
+def _halves(unknown: Unknown, z: JetLeaf) -> tuple[Coordinate, Coordinate]:
+    near, far = Coordinate(unknown, z.jet.origin), z.coordinate
+    while not z.jet.discrete and near.order + 1 < far.order:
+        axis = max(range(len(far.place)), key=lambda i: far.place[i] - near.place[i])
+        near, far = near.moved(axis), far.moved(axis, -1)
+    return near, far
+
+
+def _truly(f: Element, is_zero: IsZero) -> Element:
+    """``f`` without the coordinates on which it only seems to depend."""
+    ring = ring_of(f)
+    idle = [z for z in ring.leaves(f) if is_zero(ring.partial(f, z))]
+    return pruned(f, idle) if idle else f
+
+
+def _integral(work: Workspace, P: Element, coordinate: Coordinate) -> Element:
+    ring = work.ring
+    z = ring.leaf(coordinate)
+    if not any(z in g.below for g in P.generators if g.operands):
+        return Element(ring, P.poly.integral(ring.position(z)))
+    return total(integrals.with_arbitrary_functions(work, cancel(P), z))
