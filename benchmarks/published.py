@@ -44,8 +44,10 @@ class Judge:
         self._gradient = cache(self._gradient_of)
         self.equations = [e.lhs - e.rhs for e in map(self.parse, case["equations"])]
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str | sp.Expr) -> Any:
         """Beside a time derivative of each unknown, so that all are functions of the time."""
+        if not isinstance(text, str):
+            return text
         unknowns = self.case["unknowns"]
         rates = ", ".join(f"{u}_{self.time}" for u in unknowns)
         return bridge.parse(f"({text}, {rates})", self.over or self.time, unknowns=unknowns)[0]
@@ -60,6 +62,7 @@ class Judge:
     def is_among(self, known: dict[str, Any], laws: Sequence[bridge.Law]) -> bool:
         values = self._parameters(known)
         met = [law for law in laws if all(_is_met(c.subs(values)) for c in law.conditions)]
+        met = [law for law in met if not _is_infinite(law, values)]
         if "multipliers" in known:
             found = [m for law in met for m in _members(law, law.multipliers, values)]
             parts = [*found, [self.parse(m).subs(values) for m in known["multipliers"]]]
@@ -130,9 +133,13 @@ def _is_met(condition: sp.Basic) -> bool:
     return condition is not sp.false
 
 
+def _is_infinite(law: bridge.Law, values: Values) -> bool:
+    return any(F.subs(values).has(sp.zoo, sp.nan) for F in law.current.values())
+
+
 def _members(law: bridge.Law, parts: Sequence[sp.Expr], values: Values) -> Iterator[list[sp.Expr]]:
     general, weights = {}, []
-    for f in getattr(law, "free", ()):
+    for f in law.free:
         slots = [sp.Dummy() for _ in f.args]
         monomials = sorted(sp.itermonomials(slots, _DEGREE_OF_MEMBERS), key=sp.default_sort_key)
         weights += (own := [sp.Dummy() for _ in monomials])

@@ -8,15 +8,17 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import count
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from bridge.algebra.ring import Element, Generator, Map, numbered_context, projected
 
 # Past these sizes FLINT may factor for minutes, and cannot be interrupted.
 _FACTOR_TERMS, _FACTOR_DEGREE, _FACTOR_BITS = 5000, 200, 4000
+_LARGEST_CONTEXT_FACTORED = 64
 # Up to this power, Horner's rule clears a denominator faster than grouping terms does.
 _HIGHEST_BY_HORNER = 20
 # Each round of division can expose another fraction; more rounds seldom pay.
@@ -63,11 +65,22 @@ def factors(f: Element) -> tuple[fmpq, list[tuple[Element, int]]]:
         and max(rest.degrees()) <= _FACTOR_DEGREE
         and max(c.height_bits() for c in rest.coeffs()) <= _FACTOR_BITS
     ):
-        number, parts = rest.factor()
+        number, parts = _factored(Element(ring, rest))
     else:
         number = numeric_content(f) * (1 if rest.leading_coefficient() > 0 else -1)
         parts = [(rest / number, 1)]
     return number, found + [(Element(ring, part), int(k)) for part, k in parts]
+
+
+def _factored(f: Element) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """FLINT's time grows fast with the generators of the context, whether they occur or not."""
+    ring = f.ring
+    if ring.size <= _LARGEST_CONTEXT_FACTORED:
+        return f.poly.factor()
+    places = list(map(ring.position, f.generators))
+    small = projected(f.poly, numbered_context(len(places)), zip(places, count()))
+    number, parts = small.factor()
+    return number, [(projected(part, ring.context, enumerate(places)), k) for part, k in parts]
 
 
 def square_root(f: Element) -> Element | None:

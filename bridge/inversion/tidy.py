@@ -21,6 +21,8 @@ from bridge.jet.polynomial import ring_of
 # The most terms for cancelling poles, for trigonometric identities, and for the engine's
 # simplifiers. Each would take seconds on more.
 _LONGEST_CANCELLED, _LONGEST_EXPANDED, _LONGEST_FOR_ENGINE = 5000, 400, 12
+# Up to this many terms, a law with powers is worth the search for its shortest form.
+_FEW_TERMS = 6
 # A form with this many times the terms of the shortest will not factor into the least.
 _HOPELESS_RATIO = 8
 
@@ -34,7 +36,7 @@ def tidy(
     """
     if expanded and not any(g.operands and work.ring.varies(g) for g in F.generators):
         return work.ring.write(F)
-    if expanded and len(F) > _LONGEST_FOR_ENGINE and _has_only_powers(F):
+    if expanded and len(F) > _FEW_TERMS and _has_only_powers(F):
         return _by_powers(cancel(F))
     forms = [F]
     if len(F) <= _LONGEST_CANCELLED and any(g.operands for g in F.generators):
@@ -52,8 +54,8 @@ def tidy(
 
 def _has_only_powers(F: Element) -> bool:
     """Whether it is a polynomial in the coordinates, their powers, and exponentials."""
-    kernels = (g.reciprocal or g for g in F.generators if g.operands and ring_of(F).varies(g))
-    powers = (g.reciprocal if isinstance(g, Inverse) and g.reciprocal else g for g in kernels)
+    kernels = (g for g in F.generators if ring_of(F).varies(g))
+    powers = ((isinstance(g, Inverse) and g.reciprocal) or g for g in kernels)
     return all(not g.operands or (isinstance(g, Power) and len(g.base or ()) <= 1) for g in powers)
 
 

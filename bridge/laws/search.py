@@ -19,9 +19,9 @@ from bridge.laws.methods.method import Method, Request
 
 # A million steps take about a second. The caller asked for an order, for a general search, or for
 # neither.
-_FOR_AN_ORDER = Effort(40_000_000, 5_000_000, 25_000_000, thorough=True)
-_ASKED = Effort(5_000_000, 1_000_000, 8_000_000, thorough=True)
-_UNASKED = Effort(1_000_000, 400_000, 1_500_000, thorough=False)
+_FOR_AN_ORDER = Effort(40_000_000, 5_000_000, 25_000_000)
+_ASKED = Effort(8_000_000, 1_000_000, 8_000_000)
+_UNASKED = Effort(2_500_000, 500_000, 1_500_000, thorough=False, degenerate=False)
 # More notes than this would bury the laws.
 _MOST_NOTES = 10
 
@@ -95,6 +95,10 @@ class _Search:
                     basis.notes.append(f"the {words} were not all found: {cause}")
                     effort = _ASKED
                 continue
+            if run.has_unsolved_family and k:
+                continue
+            if run.has_unsolved_family:
+                basis.notes.append("a general search adds a family whose equations are not solved")
             self._searched.append(f"any {words}")
             self._assumed = run.assumed
             basis.notes += run.open

@@ -39,8 +39,9 @@ class Coefficients:
         self.assumptions = Assumptions(self.varies)
         self._is_zero = cache(self._decide_zero)
 
-    def charge(self, form: Form) -> None:
-        self.budget.spend(_OPERATION * len(form) + size(form))
+    def charge(self, form: Form, times: int = 1) -> None:
+        """For work on each coefficient, such as its product with ``times`` terms."""
+        self.budget.spend(_OPERATION * len(form) * bool(times) + size(form) * (1 + times // 4))
         if any(len(c) > _LONGEST_COEFFICIENT for c in form.values()):
             raise OutOfWork
 

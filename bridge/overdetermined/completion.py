@@ -164,6 +164,8 @@ class System:
         a, b = pivot[term].poly, form[term].poly
         common = a if a.is_constant() else a.gcd(b)
         scale, factor = Element(self.ring, a / common), Element(self.ring, -b / common)
+        self.coefficients.charge(pivot, len(factor))
+        self.coefficients.charge(form, len(scale) - 1)
         found = dict(form) if scale == 1 else forms.scaled(form, scale)
         forms.add_multiple(found, factor, pivot)
         return self.coefficients.cleared(found)

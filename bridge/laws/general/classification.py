@@ -27,13 +27,15 @@ FAILURES = (OutOfWork, LimitError, UnsupportedError, VerificationError)
 class Effort:
     """The work for the generic case, for one special case, and for all of those.
 
-    Unless it is ``thorough``, the cases in which a whole term vanishes are left out.
+    It is ``thorough`` if the caller asked for the search. ``degenerate`` is whether the cases in
+    which a whole term vanishes are solved.
     """
 
     generic: int
     special: int
     all_special: int
-    thorough: bool
+    thorough: bool = True
+    degenerate: bool = True
 
 
 @dataclass
@@ -79,7 +81,7 @@ class Classification:
             pending.remove(branch)
             if any(map(branch.lies_in, unsolved)) or method.excludes(branch):
                 continue
-            if not effort.thorough and method.loses_a_term(branch):
+            if not effort.degenerate and method.loses_a_term(branch):
                 continue
             steps = min(left, effort.special) if branch.equations else effort.generic
             budget = Budget(steps)

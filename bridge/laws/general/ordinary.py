@@ -46,7 +46,7 @@ class OrdinarySearch:
     def __init__(self, basis: Basis, request: Request, degree: int | None, effort: Effort) -> None:
         assert isinstance(basis.method, FirstIntegrals)
         self._basis, self._method, self._ring = basis, basis.method, basis.method.ring
-        self._request, self._effort = request, effort
+        self._request, self._effort = request, replace(effort, degenerate=True)
         self._degrees = [*range(1, 1 + (_DEGREES[effort.thorough] if degree is None else degree))]
         if degree is None and (energy := self._method.degree + 1) > self._degrees[-1]:
             self._degrees += [energy] * (effort.thorough or len(self._method.states) <= 2)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from bridge.algebra.fractions import Inverse, cancel, numeric_content
 from bridge.algebra.kernels.unevaluated import Integral
+from bridge.budget import Budget
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
 from bridge.jet.jumps import kinks
 from bridge.jet.leaves import JetLeaf
@@ -31,6 +32,7 @@ from bridge.variational.densities import density_with
 
 # A search that the caller did not ask for is left out if it has more laws than this.
 _MOST_UNASKED = 40
+_STEPS_OF_A_CURRENT = 1_500_000
 
 
 class GeneralSearch:
@@ -40,6 +42,8 @@ class GeneralSearch:
         self._basis, self._order, self._effort = basis, order, effort
         self._cases = Classification(basis.method, request, effort)
         self.open = self._cases.open
+        # A search that was not asked for leaves out those with constraints in the coordinates.
+        self.has_unsolved_family = False
 
     @property
     def assumed(self) -> list[sp.Rel]:
@@ -138,9 +142,7 @@ class GeneralSearch:
         if self._basis.has_family(family.values, family.constraints, case.branch):
             return
         if family.is_constrained_in_coordinates and not self._effort.thorough:
-            self._basis.notes.append(
-                "a general search gives a family of laws too, whose equations are not solved"
-            )
+            self.has_unsolved_family |= not case.branch.equations
             return
         laws = None
         if not family.is_constrained_in_coordinates:
@@ -190,7 +192,8 @@ def _with_currents(piece: Piece, case: Case) -> list[Piece]:
     No λ-integral can be checked against constraints on a function of the coordinates. The current
     may then hold further free functions, which are its potentials.
     """
-    method, ring, budget = case.method, case.method.ring, case.coefficients.budget
+    method, ring, budget = case.method, case.method.ring, Budget(_STEPS_OF_A_CURRENT)
+    coefficients = Coefficients(ring, method.varies, budget, case.branch.reduction)
     assert isinstance(method, Densities | Multipliers)
 
     def height(leaves: Sequence[object]) -> int:
@@ -223,7 +226,7 @@ def _with_currents(piece: Piece, case: Case) -> list[Piece]:
         [*equations, total],
         [*piece.values, *current],
         case.work,
-        case.coefficients,
+        coefficients,
         potentials=False,
     )
     return [own for own in found if any(own.values[: len(piece.values)])]
