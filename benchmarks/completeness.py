@@ -60,11 +60,16 @@ def verdict(seed: int, timeout: float = 60) -> str:
     laws = judge.search(general=True, order=order, timeout=timeout)
     if not laws.complete:
         return "not called complete"
-    if any(law.free for law in laws):
+    if any(law.free and not law.conditions for law in laws):
         return "complete, with a family"
     names = sorted({str(s) for e in judge.equations for s in e.free_symbols} & {"a", "b"})
-    for _ in range(1 + 3 * len(names)):
+    for _ in range(1 + 5 * len(names)):
         values = {sp.Symbol(name): chance.choice(_VALUES) for name in names}
+        # The judge knows only the polynomial members of a family.
+        if any(
+            law.free and all(c.subs(values) != sp.false for c in law.conditions) for law in laws
+        ):
+            continue
         if not all(judge.is_among(known, laws) for known in _polynomial_laws(judge, values)):
             return "refuted"
     return "complete, and not refuted"
@@ -103,7 +108,14 @@ def main() -> None:
             outcome = type(error).__name__
         counts[outcome] += 1
         seconds = time.perf_counter() - start
-        print(seed, outcome, f"{seconds:.1f} s", *random_case(seed)["equations"], sep=" | ", flush=True)
+        print(
+            seed,
+            outcome,
+            f"{seconds:.1f} s",
+            *random_case(seed)["equations"],
+            sep=" | ",
+            flush=True,
+        )
     print(*(f"{count} {outcome}" for outcome, count in counts.most_common()), sep="\n")
 
 

@@ -39,15 +39,15 @@ class Basis:
         self._families: list[tuple[Branch, Piece, Parts]] = []
         # Each with its place: by stage, and within a stage the widest case first.
         self._laws: list[tuple[tuple[int, int], Law]] = []
-        self._stage = 0
+        self._stage, self._is_general = 0, False
 
     @property
     def laws(self) -> list[Law]:
         return [law for _, law in sorted(self._laws, key=lambda item: item[0])]
 
-    def next_stage(self) -> None:
+    def next_stage(self, *, is_general: bool) -> None:
         """The laws that are added from now on follow all those so far."""
-        self._stage += 1
+        self._stage, self._is_general = self._stage + 1, is_general
 
     def count(self, branch: Branch) -> int:
         """Of the laws so far that are for just this case."""
@@ -116,7 +116,10 @@ class Basis:
         self, law: Law, branch: Branch, found: Found | None = None, *, by_case: bool = True
     ) -> None:
         place = self._stage, len(branch.equations) if by_case else -1
-        self._laws.append((place, replace(law, _is_degenerate=self.method.loses_a_term(branch))))
+        degenerate = self.method.loses_a_term(branch)
+        self._laws.append(
+            (place, replace(law, _is_degenerate=degenerate, _is_general=self._is_general))
+        )
         self.found += [found] if found else []
 
     def add_family(

@@ -45,6 +45,8 @@ class Law:
     _shows_multipliers: bool = field(default=False, repr=False, compare=False)
     # Whether the conditions make a whole term of the equations vanish.
     _is_degenerate: bool = field(default=False, repr=False, compare=False)
+    # Whether a general search found it.
+    _is_general: bool = field(default=False, repr=False, compare=False)
 
     def __setstate__(self, state: dict[str, object]) -> None:
         """A law that was stored without a current has an empty one."""

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from bridge import deadline
+from bridge.engines.protocol import attempt
 from bridge.errors import LimitError
 from bridge.laws.ansatz import AnsatzSearch
 from bridge.laws.basis import Basis
@@ -22,6 +24,7 @@ from bridge.laws.methods.method import Method, Request
 _FOR_AN_ORDER = Effort(40_000_000, 5_000_000, 25_000_000)
 _ASKED = Effort(8_000_000, 1_000_000, 8_000_000)
 _UNASKED = Effort(2_500_000, 500_000, 1_500_000, thorough=False, degenerate=False)
+_MOST_SECONDS_UNASKED, _SHARE_OF_TIME = 30.0, 0.4
 # More notes than this would bury the laws.
 _MOST_NOTES = 10
 
@@ -31,7 +34,7 @@ def search(method: Method, bounds: Bounds | None, request: Request) -> Laws:
     run = _Search(method, request)
     run.among_polynomials(bounds)
     if bounds is None:
-        run.in_general(None, _UNASKED)
+        run.in_general_if_time_allows()
     return run.result(claims=False)
 
 
@@ -62,7 +65,7 @@ class _Search:
         self._assumed: Sequence[sp.Rel] = ()
 
     def among_polynomials(self, bounds: Bounds | None) -> None:
-        self._basis.next_stage()
+        self._basis.next_stage(is_general=False)
         run = AnsatzSearch(self._basis, self._request)
         try:
             run.explore() if bounds is None else run.extend(bounds)
@@ -72,10 +75,21 @@ class _Search:
         else:
             self._searched.append(run.description)
 
+    def in_general_if_time_allows(self) -> None:
+        """Its work is bounded, but its integrals must not cost the caller the laws so far."""
+
+        def work() -> bool:
+            self.in_general(None, _UNASKED)
+            return True
+
+        seconds = min(_MOST_SECONDS_UNASKED, _SHARE_OF_TIME * deadline.remaining())
+        if seconds <= 0 or not attempt(lambda limit: deadline.within(limit, work), seconds):
+            self._basis.notes.append("the search for laws that are no polynomials ran out of time")
+
     def in_general(self, order: int | None, effort: Effort) -> int | None:
         """The highest order, up to that one, for which the work sufficed."""
         basis, method = self._basis, self._basis.method
-        basis.next_stage()
+        basis.next_stage(is_general=True)
         if isinstance(method, FirstIntegrals):
             ordinary = OrdinarySearch(basis, self._request, order, effort)
             ordinary.run()

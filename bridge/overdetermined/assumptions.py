@@ -9,6 +9,7 @@ from typing import NamedTuple
 from bridge.algebra.fractions import Inverse, factors, lowest_terms
 from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.kernels.powers import Power
+from bridge.algebra.kernels.unevaluated import Unevaluated
 from bridge.algebra.maps import replaced
 from bridge.algebra.ring import Atom, Element, Generator
 from bridge.algebra.zero.bounds import is_imaginary_unit
@@ -77,8 +78,8 @@ class Assumptions:
             if len(d) == 1 and isinstance(g, Power):
                 found += self._risks(g.base) if g.base else []
                 continue
-            if _is_arbitrary(d):
-                piece = min(self._pieces(d), key=lambda f: (_is_arbitrary(f), len(f)))
+            if holds_arbitrary_functions(d):
+                piece = min(self._pieces(d), key=lambda f: (holds_arbitrary_functions(f), len(f)))
                 if piece != d:
                     found += self._risks(piece) if piece.constant is None else []
                     continue
@@ -117,5 +118,8 @@ class Assumptions:
         return [_Risk((zeros, *dependent))]
 
 
-def _is_arbitrary(f: Element) -> bool:
-    return any(isinstance(g, Arbitrary) for g in f.below)
+def holds_arbitrary_functions(f: Element) -> bool:
+    inside = (g.body for g in f.below if isinstance(g, Unevaluated))
+    return any(isinstance(g, Arbitrary) for g in f.below) or any(
+        map(holds_arbitrary_functions, inside)
+    )

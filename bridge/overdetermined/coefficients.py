@@ -15,7 +15,7 @@ from bridge.budget import Budget, OutOfWork
 from bridge.jet.polynomial import PolynomialJet
 from bridge.overdetermined.assumptions import Assumptions
 from bridge.overdetermined.forms import Form, in_order, leader, mapped, size
-from bridge.overdetermined.independence import Varies, coincidences
+from bridge.overdetermined.independence import Varies, are_independent, coincidences
 
 # FLINT cannot be interrupted, and its gcd and factors take long on more terms than this.
 _LONGEST_COEFFICIENT = 3000
@@ -66,9 +66,10 @@ class Coefficients:
         return self._is_zero(c) if len(c) > 1 and any(g.operands for g in c.generators) else not c
 
     def _decide_zero(self, c: Element) -> bool:
+        self.budget.spend(_OPERATION * len(c))
         parts = c.grouped(self.varies)
         plain = not any(g.operands for part in parts.values() for g in part.generators)
-        if plain and coincidences(self.ring, parts, self.varies, arbitrary=True) is not None:
+        if plain and are_independent(self.ring, parts, self.varies, arbitrary=True):
             kernels = (g for g in c.generators if trigonometry.is_trigonometric(g))
             if all(map(_is_wave_of_a_leaf, kernels)):
                 return not trigonometry.pythagoras(c)

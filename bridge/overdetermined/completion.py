@@ -20,6 +20,8 @@ from bridge.overdetermined.forms import Form, Function, Term
 # The order of work. An equation waits while there are shorter ones; the longer if it is an
 # integrability condition, or needs a new assumption, since the others may make it needless.
 _COST_OF_A_CONDITION, _COST_OF_AN_ASSUMPTION = 40, 30
+# What a `Budget` is charged for each term of a pivot.
+_FACTORING = 40
 
 
 class Prolongation:
@@ -191,6 +193,7 @@ class System:
                     self.add(part)
                 continue
             pivot = form[forms.leader(form)]
+            coefficients.budget.spend(_FACTORING * len(pivot))
             primitive = coefficients.primitive(form)
             due = forms.size(primitive)
             due += _COST_OF_AN_ASSUMPTION * min(coefficients.assumptions.novelty(pivot), 2)

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from bridge.algebra.fractions import factors, lowest_terms
+from bridge.algebra.fractions import factors, fraction_key, inverses, lowest_terms, together
 from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.kernels.powers import Power
@@ -24,48 +24,74 @@ Varies: TypeAlias = Callable[[Generator], bool]
 Zeros: TypeAlias = tuple[Element, ...]
 
 
-def coincidences(
+# Among more products than these, the pairs that could coincide are too many to follow up.
+_MOST_COMPARED = 60
+
+
+def are_independent(
     ring: Ring, monomials: Collection[Monomial], varies: Varies, *, arbitrary: bool = False
-) -> list[Zeros] | None:
-    """The only cases in which ``monomials`` can be dependent, or ``None`` if that is not known.
+) -> bool:
+    """Whether that is known, for generic constants.
 
     With ``arbitrary``, the derivatives of arbitrary functions count as independent.
     """
-    generators = {ring.generators[i] for monomial in monomials for i, _ in monomial}
+    generators = _generators(ring, monomials)
     if not all(_is_known(g, varies) or (arbitrary and _is_arbitrary(g)) for g in generators):
-        return None
-    waves = (g for g in in_order(generators) if function_of(g) in (sp.sin, sp.cos))
-    angles = dict.fromkeys(g.operands[0] for g in waves)
-    rates = [item for angle in angles for item in angle.grouped(varies).items()]
+        return False
+    rates = _rates(generators, varies)
     if len(dict(rates)) < len(rates) and any(c.constant is None for _, c in rates):
+        return False
+    exponents = (g.exponent for g in generators if isinstance(g, Power))
+    if not any(map(inverses, exponents)):
+        return True
+    # Fractions in exponents can add up to the same in two ways.
+    keys = {
+        (others, frozenset((base, fraction_key(e)) for base, e in own.items() if together(e)[0]))
+        for others, own in (_exponents(ring, monomial) for monomial in monomials)
+    }
+    return len(keys) == len(monomials)
+
+
+def coincidences(
+    ring: Ring, monomials: Collection[Monomial], varies: Varies, *, arbitrary: bool = False
+) -> list[Zeros] | None:
+    """The only cases in which ``monomials`` can be dependent, or ``None`` if that is not known."""
+    if not are_independent(ring, monomials, varies, arbitrary=arbitrary):
         return None
-    found: dict[Zeros, None] = {(c,): None for _, c in rates if c.constant is None}
-    if not any(map(_is_exponential, generators)):
+    generators = _generators(ring, monomials)
+    found: dict[Zeros, None] = {(c,): None for _, c in _rates(generators, varies) if not c.constant}
+    exponents = (g.exponent for g in generators if isinstance(g, Power))
+    if all(varies(h) for e in exponents for h in e.generators):
         return list(found)
+    if len(monomials) > _MOST_COMPARED:
+        return None
     groups: dict[Hashable, list[dict[Generator | None, Element]]] = {}
-    for monomial in monomials:
-        others, exponents = _exponents((ring.generators[i], k) for i, k in monomial)
-        groups.setdefault(others, []).append(exponents)
+    for others, own in (_exponents(ring, monomial) for monomial in monomials):
+        groups.setdefault(others, []).append(own)
     for first, second in (pair for group in groups.values() for pair in combinations(group, 2)):
-        zeros: list[Element] = []
-        for base in {**first, **second}:
-            parts = lowest_terms(first.get(base, ring.zero) - second.get(base, ring.zero))[0]
-            zeros += parts.grouped(varies).values()
-        if not zeros:
-            return None
-        if all(c.constant is None for c in zeros):
-            found[tuple(zeros)] = None
+        differences = [first.get(b, ring.zero) - second.get(b, ring.zero) for b in first | second]
+        if not any(d.constant for d in differences):
+            zeros = [c for d in differences for c in lowest_terms(d)[0].grouped(varies).values()]
+            found |= {} if any(c.constant for c in zeros) else {tuple(zeros): None}
     return list(found)
 
 
-def _exponents(
-    powers: Iterable[tuple[Generator, int]],
-) -> tuple[Hashable, dict[Generator | None, Element]]:
+def _generators(ring: Ring, monomials: Iterable[Monomial]) -> list[Generator]:
+    return in_order({ring.generators[i] for monomial in monomials for i, _ in monomial})
+
+
+def _rates(generators: Iterable[Generator], varies: Varies) -> list[tuple[Monomial, Element]]:
+    """What varies in each angle, and its coefficient."""
+    angles = dict.fromkeys(g.operands[0] for g in generators if function_of(g) in (sp.sin, sp.cos))
+    return [item for angle in angles for item in angle.grouped(varies).items()]
+
+
+def _exponents(ring: Ring, monomial: Monomial) -> tuple[Hashable, dict[Generator | None, Element]]:
     """The other factors, and the exponent of each leaf and, under ``None``, of Euler's number."""
     others: list[tuple[int, int]] = []
     exponents: dict[Generator | None, Element] = {}
     base: Generator | None
-    for g, k in powers:
+    for g, k in ((ring.generators[i], k) for i, k in monomial):
         if isinstance(g, Power) and _is_exponential(g):
             base, exponent = g.base.generators[0] if g.base else None, g.exponent * k
         elif not g.operands:

@@ -21,7 +21,6 @@ from bridge.algebra.fractions import (
 )
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.kernels.applied import function_of
-from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.kernels.powers import power
 from bridge.algebra.maps import replaced, substituted
 from bridge.algebra.ring import Element, Generator, Monomial
@@ -31,6 +30,7 @@ from bridge.integration.sums import antidifference
 from bridge.integration.workspace import Workspace, total
 from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Unknown
+from bridge.overdetermined.assumptions import holds_arbitrary_functions
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.forms import Function, Term, is_lattice_variable
 
@@ -141,7 +141,7 @@ class Ordinary:
             budget.spend(_INTEGRAL)
             if not (entries := integrals.closed_form(work, f, z, f.below, ask_engine=False)):
                 budget.spend(_SEARCH)
-                if any(isinstance(g, Arbitrary) and z in g.below for g in f.below):
+                if any(holds_arbitrary_functions(g.element) for g in f.generators if z in g.below):
                     entries = integrals.with_arbitrary_functions(work, f, z)
                 elif not (entries := integrals.closed_form(work, f, z, f.below)):
                     raise Unsolved

@@ -20,7 +20,7 @@ from bridge.api.arguments import (
 )
 from bridge.api.laws.system import GivenSystem, given_system
 from bridge.api.problem import run, whole
-from bridge.errors import BridgeWarning, UnsupportedError
+from bridge.errors import BridgeWarning, UnsupportedError, VerificationError
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.candidates.scaling import scaling_of
 from bridge.laws.law import Laws
@@ -286,7 +286,7 @@ def laws_of(system: GivenSystem, asked: Asked, engine: EngineChoice) -> Laws:
         laws = search_in_general(method, size, None if only_order else bounds, request)
     else:
         laws = search(method, bounds, request)
-    laws[:] = [system.checked(law, system.searched) for law in laws]
+    _check(laws, system)
     options = "degree or explicit" if system.is_ordinary else "degree, order or rank"
     if (size is None or (asked.degree is None and not asked.general)) and asked.rank is None:
         message = f"searched {laws.bounds}; {options} set other bounds"
@@ -294,6 +294,19 @@ def laws_of(system: GivenSystem, asked: Asked, engine: EngineChoice) -> Laws:
     for note in laws.notes:
         warnings.warn(note, BridgeWarning, stacklevel=2)
     return laws
+
+
+def _check(laws: Laws, system: GivenSystem) -> None:
+    """A law from a general search that the reference disputes is left out, and the rest stand."""
+    kept = []
+    for law in laws:
+        try:
+            kept.append(system.checked(law, system.searched))
+        except VerificationError as error:
+            if not law._is_general:
+                raise
+            laws.notes, laws._proved = (*laws.notes, f"a law is left out: {error}"), ""
+    laws[:] = kept
 
 
 def _checked(name: str, value: int | None, limit: int) -> int | None:

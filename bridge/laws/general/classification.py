@@ -12,7 +12,6 @@ from bridge.integration.workspace import Workspace
 from bridge.laws.linear.branches import Branch, Brancher
 from bridge.laws.methods.method import Method, Request
 from bridge.notation.printers import brief, render
-from bridge.overdetermined.assumptions import Assumptions
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.forms import Form
 from bridge.overdetermined.solver import Piece, solve
@@ -20,7 +19,7 @@ from bridge.overdetermined.solver import Piece, solve
 # The equations and the unknowns, for the method of one case.
 Posing = Callable[[Method, Coefficients], tuple[Sequence[Form], Sequence[Form]]]
 # The ways in which one case can fail, and leave the others standing.
-FAILURES = (OutOfWork, LimitError, UnsupportedError, VerificationError)
+FAILURES = (OutOfWork, LimitError, UnsupportedError, VerificationError, ZeroDivisionError)
 
 
 @dataclass(frozen=True)
@@ -66,12 +65,8 @@ class Classification:
     def cases(self, posing: Posing) -> Iterator[Case]:
         """The widest first. Raises one of `FAILURES` if the generic case cannot be solved."""
         method, effort, ring = self.method, self.effort, self.method.ring
-        held = ring.sum(g.element for e in method.expressions for g in e.generators)
-        parameters = Assumptions(method.varies).parameters(held)
         nonzero = [*self.request.nonzero, *method.denominators([])]
-        brancher = Brancher(
-            ring, sorted(parameters, key=lambda g: g.expr.name), nonzero, [], Budget()
-        )
+        brancher = Brancher(ring, method.parameters, nonzero, [], Budget())
         pending, seen = [Branch()], [Branch()]
         unsolved: list[Branch] = []
         unclassified: dict[str, None] = {}
@@ -97,8 +92,9 @@ class Classification:
                 unsolved.append(branch)
                 left -= steps - max(budget.left, 0)
                 continue
-            yield case
             left -= (steps - max(budget.left, 0)) * bool(branch.equations)
+            budget.left = effort.special
+            yield case
             assumptions = case.coefficients.assumptions
             self.assumed |= assumptions.functions
             unclassified |= {g.expr.name: None for g in assumptions.unclassified}

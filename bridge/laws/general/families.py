@@ -13,23 +13,24 @@ from bridge.algebra.fractions import cancel, inverse, over_common_denominator
 from bridge.algebra.kernels.arbitrary import Arbitrary, arbitrary
 from bridge.algebra.maps import replaced
 from bridge.algebra.ring import Atom, Element, Generator
+from bridge.convert.ring import ProblemRing
 from bridge.errors import UnsupportedError
 from bridge.integration.workspace import Workspace
 from bridge.jet.leaves import JetLeaf
-from bridge.jet.polynomial import PolynomialJet
 from bridge.laws.law import Law
 from bridge.overdetermined import forms
+from bridge.overdetermined.characteristics import characteristics
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.completion import Rule
 from bridge.overdetermined.forms import Form, Function, Term
-from bridge.overdetermined.ordinary import Ordinary, Unsolved
 from bridge.overdetermined.solver import Piece
 
 
-def free_names(ring: PolynomialJet, equations: Sequence[Element]) -> Iterator[str]:
+def free_names(ring: ProblemRing, equations: Sequence[Element]) -> Iterator[str]:
     """Names for free functions that nothing in the problem has."""
     below = frozenset().union(*(e.below for e in equations))
     taken = {str(g.head if isinstance(g, Arbitrary) else g.expr) for g in below if _is_named(g)}
+    taken |= set(ring.reader.binders.integrated)
     taken |= {u.name for u in ring.jet.unknowns} | {x.name for x in ring.jet.variables}
     return (name for name in chain("fgh", (f"f{k}" for k in count(1))) if name not in taken)
 
@@ -57,8 +58,8 @@ class Family:
         self._names = dict(zip(piece.functions, names))
         self._ring.jet.given |= set(self._names.values())
         self._rules = [Rule(form, coefficients) for form in piece.constraints]
-        self._invariants = self._solved_by_characteristics(piece, work)
-        self._rules = [] if self._invariants else self._rules
+        self._solution = characteristics(piece, work, coefficients)
+        self._rules = [] if self._solution else self._rules
         self.values = tuple(cancel(self._element(form)) for form in piece.values)
         held = [g for f in self.values for g in f.generators if self._is_free(g)]
         self.can_be_lifted = (
@@ -83,7 +84,7 @@ class Family:
         write = self._ring.write
         return replace(
             law,
-            free=tuple(write(self._kernel(f.term)) for f in self._names),
+            free=tuple(write(self._applied(f)) for f in self._names),
             constraints=tuple(sp.Eq(write(e), 0, evaluate=False) for e in self.constraints),
         )
 
@@ -110,13 +111,23 @@ class Family:
     def _element(self, form: Form) -> Element:
         return self._ring.sum(c * self._kernel(term) for term, c in form.items())
 
+    def _applied(self, f: Function) -> Element:
+        """The free function itself."""
+        if not self._solution:
+            return self._kernel(f.term)
+        invariants, name = self._solution.invariants, self._names[f]
+        shown = (invariants[z] for i in _slots(f) if (z := f.arguments[i]) in invariants)
+        operands = list(map(self._without_constant_divisors, shown))
+        if not operands:
+            return self._ring.atom(sp.Symbol(name)).element
+        return arbitrary(sp.Function(name), (0,) * len(operands), operands).element
+
     def _kernel(self, term: Term) -> Element:
-        """The arguments stand as people write them: the variables first."""
         ring, name = self._ring, self._names[term.function]
         if not term.arguments:
             return ring.atom(sp.Symbol(name)).element
-        if self._invariants:
-            f = arbitrary(sp.Function(name), (0,) * len(self._invariants), self._invariants).element
+        if self._solution:
+            f = self._solution.factor * self._applied(term.function)
             for z, k in zip(term.arguments, term.orders):
                 for _ in range(k):
                     f = ring.partial(f, z)
@@ -142,40 +153,6 @@ class Family:
                 raise UnsupportedError(f"its constraints say nothing of {g.expr}")
             return term
         return None
-
-    def _solved_by_characteristics(self, piece: Piece, work: Workspace) -> list[Element]:
-        """The arguments of one function whose constraints are ``f_z = Σ a f_w``, where the ``a``
-        are free of the ``w`` that have one. It depends on each ``w + Σ ∫ a dz``."""
-        ring, terms = self._ring, [term for form in piece.constraints for term in form]
-        if len(piece.functions) > 1 or any(sum(t.orders) != 1 or t.shift for t in terms):
-            return []
-        if not terms:
-            return []
-        (f,) = piece.functions
-        starts = [rule.start for rule in self._rules]
-        for leaders in (starts, *([t] for t in terms if len(starts) == 1)):
-            slopes = {
-                f.arguments[top.orders.index(1)]: {
-                    f.arguments[t.orders.index(1)]: cancel(-c * inverse(rule.form[top]))
-                    for t, c in rule.form.items()
-                    if t != top
-                }
-                for top, rule in zip(leaders, self._rules)
-            }
-            moved = {w for own in slopes.values() for w in own}
-            if any(a.below & moved for own in slopes.values() for a in own.values()):
-                continue
-            invariants = {f.arguments[i]: f.arguments[i].element for i in _slots(f)}
-            invariants = {w: e for w, e in invariants.items() if w not in slopes}
-            try:
-                for z, own in slopes.items():
-                    integral = Ordinary(work, self._coefficients, z).integral
-                    for w, e in invariants.items():
-                        invariants[w] = e + integral(own.get(w, ring.zero) - ring.partial(e, z))
-            except Unsolved:
-                continue
-            return [self._without_constant_divisors(e) for e in invariants.values()]
-        return []
 
     def _without_constant_divisors(self, f: Element) -> Element:
         (numerator,), below = over_common_denominator([f])

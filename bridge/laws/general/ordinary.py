@@ -59,7 +59,7 @@ class OrdinarySearch:
     def is_complete(self) -> bool:
         """A system of order ``n`` has just ``n`` independent integrals, if they may hold ``t``."""
         count = sum(not law.free for law in self._basis.laws)
-        plain = self._method.is_explicit and not self._method.has_parameters
+        plain = self._method.is_explicit and not self._method.parameters
         return plain and count == self._method.most_laws
 
     def run(self) -> None:

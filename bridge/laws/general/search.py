@@ -8,7 +8,7 @@ import sympy as sp
 
 from bridge.algebra.fractions import Inverse, cancel, numeric_content
 from bridge.algebra.kernels.unevaluated import Integral
-from bridge.budget import Budget
+from bridge.budget import Budget, OutOfWork
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
 from bridge.jet.jumps import kinks
 from bridge.jet.leaves import JetLeaf
@@ -20,7 +20,8 @@ from bridge.laws.general.classification import FAILURES, Case, Classification, E
 from bridge.laws.general.families import Family, free_names
 from bridge.laws.general.normal import normalised, shortened, single, upright
 from bridge.laws.law import Law
-from bridge.laws.linear.matrix import Parts
+from bridge.laws.linear.elimination import Elimination
+from bridge.laws.linear.matrix import Parts, rows_of
 from bridge.laws.methods.densities import Densities
 from bridge.laws.methods.method import Found, Method, Request
 from bridge.laws.methods.multipliers import Multipliers
@@ -112,11 +113,27 @@ class GeneralSearch:
             below = (g for F in law.current.values() for g in case.method.ring.read(F).below)
             divisors = [g for g in forms.in_order(set(below)) if isinstance(g, Inverse)]
             nonzero = tuple(g.denominator for g in divisors if not case.method.varies(g))
-            for d in nonzero:
-                case.coefficients.assumptions.add(d)
             basis.append(law, branch, Found(branch, solution.parts, nonzero))
         for law in laws:
             basis.append(law, branch)
+        if case.method.parameters:
+            self._assume_that_the_list_holds(case)
+
+    def _assume_that_the_list_holds(self, case: Case) -> None:
+        """Where a listed law has no value, or the list is dependent, there is a special case."""
+        method, branch, assumptions = case.method, case.branch, case.coefficients.assumptions
+        columns = []
+        for e in self._basis.found:
+            if branch.lies_in(e.branch) and (parts := e.in_case(branch)):
+                columns.append(method.characteristic(parts))
+                for f in map(branch.at, (*e.nonzero, *e.branch.denominators)):
+                    assumptions.add(f)
+        if columns:
+            rows = rows_of(columns, lambda parts: dict(enumerate(parts)), method.varies, Budget())
+            elimination = Elimination(rows, method.ring, Budget(), branch.reduction)
+            elimination.rank()
+            for d in elimination.suspects:
+                assumptions.add(d)
 
     def _leave_out(self, what: str, case: Case, error: Exception) -> None:
         where = f" where {self._basis.where(case.branch)}" * bool(case.branch.equations)
@@ -190,7 +207,8 @@ def _with_currents(piece: Piece, case: Case) -> list[Piece]:
     """The family with a current, which is one more unknown of the linear system.
 
     No λ-integral can be checked against constraints on a function of the coordinates. The current
-    may then hold further free functions, which are its potentials.
+    may then hold further free functions. At worst they are its components, and the law itself is
+    their constraint.
     """
     method, ring, budget = case.method, case.method.ring, Budget(_STEPS_OF_A_CURRENT)
     coefficients = Coefficients(ring, method.varies, budget, case.branch.reduction)
@@ -222,13 +240,12 @@ def _with_currents(piece: Piece, case: Case) -> list[Piece]:
         total = forms.scaled(determining.product_of(piece.values, method.equations), -1)
     for x, F in zip(symbols, current):
         forms.add_multiple(total, 1, determining.total_derivative(ring, F, x))
-    found = solve(
-        [*equations, total],
-        [*piece.values, *current],
-        case.work,
-        coefficients,
-        potentials=False,
-    )
+    values = [*piece.values, *current]
+    try:
+        found = solve([*equations, total], values, case.work, coefficients, potentials=False)
+    except OutOfWork:
+        added = dict.fromkeys(term.function for form in current for term in form)
+        return [Piece(values, [*piece.functions, *added], [total, *equations])]
     return [own for own in found if any(own.values[: len(piece.values)])]
 
 

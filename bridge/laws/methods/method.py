@@ -172,6 +172,13 @@ class Method(ABC):
     def has_parameters(self) -> bool:
         return bool(self._parameters([])[0])
 
+    @cached_property
+    def parameters(self) -> list[Generator]:
+        """Those inside functions too."""
+        below = frozenset().union(*(f.below for f in self.expressions))
+        symbols = (g for g in below if isinstance(g, Atom) and g.expr.is_Symbol)
+        return sorted(filterfalse(self.varies, symbols), key=lambda g: g.expr.name)
+
     @property
     def advice(self) -> str:
         """For a search that found nothing."""
