@@ -10,7 +10,7 @@ import sympy as sp
 from bridge.algebra.fractions import cancel, inverse
 from bridge.algebra.ring import Element
 from bridge.engines.protocol import Engine
-from bridge.errors import UnsupportedError
+from bridge.errors import NotExactError, UnsupportedError, VerificationError
 from bridge.integration.workspace import Workspace
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.general.membership import is_member
@@ -103,7 +103,11 @@ class Basis:
         for e in progress(new, "fluxes"):
             try:
                 law = method.at(e.branch).law(e.parts, e.branch, self._engine)
-            except UnsupportedError as error:
+            except NotExactError:
+                # It is conserved between the kinks of the equations, and not across them.
+                if not optional:
+                    raise
+            except (UnsupportedError, VerificationError) as error:
                 if not optional:
                     raise
                 shown = self.listed(e.parts)

@@ -91,4 +91,4 @@ def _part_with(f: Element, w: Generator) -> Element:
 def _without_logarithm(f: Element) -> Element:
     logarithms = [g for g in f.generators if function_of(g) is sp.log]
     plain = all(f.coefficients(g)[1].constant for g in logarithms if f.degree(g) == 1)
-    return power(None, f) if logarithms and plain else f
+    return power(None, f) if logarithms and (plain or not f.without(logarithms)) else f

@@ -11,6 +11,8 @@ from bridge.algebra.fractions import inverses, numeric_content, over_common_deno
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.ring import Element, Generator, Monomial
+from bridge.algebra.zero.sampling import has_branches
+from bridge.algebra.zero.vanishing import vanishes
 from bridge.budget import Budget, OutOfWork
 from bridge.jet.polynomial import PolynomialJet
 from bridge.overdetermined.assumptions import Assumptions
@@ -19,6 +21,8 @@ from bridge.overdetermined.independence import Varies, are_independent, coincide
 
 # FLINT cannot be interrupted, and its gcd and factors take long on more terms than this.
 _LONGEST_COEFFICIENT = 3000
+# Random points are seldom positive in more coordinates than these.
+_MOST_TAKEN_POSITIVE = 3
 # What a `Budget` is charged for an operation on a coefficient, besides its terms, and for a zero
 # test that needs values.
 _OPERATION, _ZERO_TEST = 10, 1000
@@ -38,6 +42,10 @@ class Coefficients:
         self.varies: Varies = cache(varies)
         self.assumptions = Assumptions(self.varies)
         self._is_zero = cache(self._decide_zero)
+
+    def afresh(self) -> Coefficients:
+        """The same, with no assumptions yet."""
+        return Coefficients(self.ring, self.varies, self.budget, self._normal)
 
     def charge(self, form: Form, times: int = 1) -> None:
         """For work on each coefficient, such as its product with ``times`` terms."""
@@ -74,7 +82,10 @@ class Coefficients:
             if all(map(_is_wave_of_a_leaf, kernels)):
                 return not trigonometry.pythagoras(c)
         self.budget.spend(_ZERO_TEST + _OPERATION * len(c))
-        return self.ring.is_zero(c)
+        # The solver is local, so an identity on one branch counts, as log(u^2) = 2 log(u) does.
+        branched = (g for g in c.below if has_branches(g))
+        leaves = {z for g in branched for z in g.below if self.varies(z) and not z.operands}
+        return bool(vanishes(c, [z.element for z in in_order(leaves)][:_MOST_TAKEN_POSITIVE]))
 
     def with_true_leader(self, form: Form) -> Form:
         """Without the highest terms whose coefficients are zeros in disguise."""

@@ -21,7 +21,7 @@ from bridge.algebra.fractions import (
 )
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.kernels.applied import function_of
-from bridge.algebra.kernels.powers import power
+from bridge.algebra.kernels.powers import logarithm, power
 from bridge.algebra.maps import replaced, substituted
 from bridge.algebra.ring import Element, Generator, Monomial
 from bridge.errors import LimitError, UnsupportedError
@@ -267,4 +267,4 @@ def _logarithm(f: Element) -> Element:
     """``log(f)`` up to a constant, as a sum over the irreducible factors."""
     ring, (numerator, denominator) = f.ring, lowest_terms(f)
     parts = [*factors(numerator)[1], *((q.denominator, -k) for q, k in denominator.items())]
-    return ring.sum(ring.apply(sp.log, d * sign_of(d)) * k for d, k in parts)
+    return ring.sum(logarithm(d * sign_of(d)) * k for d, k in parts)

@@ -15,6 +15,7 @@ from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.completion import System
 from bridge.overdetermined.forms import Form, Function
 from bridge.overdetermined.integration import Integrator
+from bridge.overdetermined.particular import part_a_constant
 
 # What a `Budget` is charged for a step of integration, so that even trivial ones come to an end.
 _STEP = 500
@@ -58,7 +59,7 @@ def solve(
 
     def settled() -> list[Piece]:
         system.complete(integrator.solve_if_plain)
-        while integrator.step():
+        while integrator.step() or part_a_constant(system):
             coefficients.budget.spend(_STEP)
             system.complete(integrator.solve_if_plain)
         values = [forms.mapped(system.evaluated(form), cancel) for form in unknowns]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from itertools import combinations
 
 from bridge.algebra.fractions import cancel
 from bridge.algebra.ring import Element
@@ -13,6 +14,7 @@ from bridge.integration import integrals
 from bridge.integration.workspace import Workspace, total
 from bridge.inversion.ray import Diverges, along_ray
 from bridge.inversion.split import splitting
+from bridge.inversion.staircase import potential
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Coordinate, Unknown
@@ -67,7 +69,9 @@ def by_staircase(
         if (unknown, z) in seen:
             return None
         seen.add((unknown, z))
-        if z is None:
+        if z is None and (form := _closed_form(left)):
+            term = potential(work, form)
+        elif z is None:
             term = _integral(work, left[unknown], Coordinate(unknown, ring.jet.origin))
         else:
             near, far = _halves(unknown, z)
@@ -78,6 +82,15 @@ def by_staircase(
         for u, e in euler_expressions(work.calculus, term).items():
             left[u] = left.get(u, ring.zero) - e
     return None
+
+
+def _closed_form(left: Mapping[Unknown, Element]) -> dict[JetLeaf, Element] | None:
+    """``Σ E_u du``, if that is closed for all functions and parameters."""
+    ring = ring_of(next(iter(left.values())))
+    form = {ring.leaf(Coordinate(u, ring.jet.origin)): e for u, e in left.items()}
+    curls = (ring.partial(form[y], z) - ring.partial(form[z], y) for y, z in combinations(form, 2))
+    own = all(z in form for e in form.values() for z in ring.leaves(e))
+    return form if len(form) > 1 and own and all(map(ring.is_zero, curls)) else None
 
 
 def _height(z: JetLeaf) -> int:

@@ -20,7 +20,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:searched", "error:the reference 
     ],
 )
 def test_every_way_to_write_a_system(run, equations):
-    assert run("laws", *equations).out == "multipliers: (2*x, 2*y)\nintegral:    x^2 + y^2"
+    first, second = run("laws", *equations).out.split("\n\n")
+    assert first == "multipliers: (2*x, 2*y)\nintegral:    x^2 + y^2"
+    assert second.endswith("x*cos(t) - y*sin(t)")
 
 
 def test_the_integrals_are_functionally_independent():

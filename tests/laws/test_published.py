@@ -4,18 +4,6 @@ import pytest
 
 from benchmarks.published import CASES, Judge
 
-# Of each equation's known laws, those that are not polynomial.
-BEYOND = {
-    "potential-burgers": {0, 1, 2},
-    "riemann-system": {0, 1, 2},
-    "harry-dym": {0, 1, 2},
-    "isentropic-gas-3d": {1, 2},
-    "camassa-holm": {3},
-    "lorenz": {0, 1, 2},
-    "lotka-volterra": {0},
-    "volterra": {0},
-}
-
 
 @pytest.mark.parametrize(
     "case", [c for c in CASES if c["kind"] != "fully discrete"], ids=lambda case: case["name"]
@@ -24,7 +12,7 @@ def test_the_known_laws_are_found_with_no_options(case):
     judge = Judge(case)
     laws = judge.search()
     missing = {i for i, known in enumerate(case["known"]) if not judge.is_among(known, laws)}
-    assert missing == BEYOND.get(case["name"], set())
+    assert not missing
 
 
 def test_the_judge_misses_a_law_that_is_left_out():

@@ -72,6 +72,14 @@ def power(base: Element | None, exponent: Element) -> Element:
     return result
 
 
+def logarithm(f: Element) -> Element:
+    """``log(f)`` up to a constant. That of a power is a multiple of that of its base."""
+    g = f.generators[0] if f.generators else None
+    if not (isinstance(g, Power) and f == g.element):
+        return f.ring.apply(sp.log, f)
+    return g.exponent if g.base is None else g.exponent * logarithm(g.base)
+
+
 def _whole_power(base: Element, exponent: int) -> Element:
     return base**exponent if exponent >= 0 else inverse(base) ** -exponent
 

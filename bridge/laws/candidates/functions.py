@@ -9,6 +9,7 @@ import sympy as sp
 from bridge.algebra.fractions import Inverse, cancel, inverses
 from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.arbitrary import Arbitrary, arbitrary
+from bridge.algebra.kernels.powers import logarithm
 from bridge.algebra.kernels.unevaluated import integral
 from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator
@@ -45,7 +46,7 @@ def _integrals(f: Element, leaves: Sequence[Generator]) -> Iterator[Element]:
     ring = ring_of(f)
     for g in f.generators:
         if isinstance(g, Inverse) and f == g.element:
-            yield ring.apply(sp.log, g.denominator)
+            yield logarithm(g.denominator)
         elif (function := function_of(g)) in _LOGARITHMS:
             yield ring.apply(sp.log, ring.apply(_LOGARITHMS[function], g.operands[0]))
         elif isinstance(g, Arbitrary) and len(g.operands) == 1 and g.orders[0]:

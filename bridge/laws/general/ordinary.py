@@ -17,7 +17,7 @@ from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.powers import power
 from bridge.algebra.ring import Element, Generator
 from bridge.budget import Budget, OutOfWork
-from bridge.errors import NotExactError
+from bridge.jet.jumps import kinks
 from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.currents import Currents
@@ -64,6 +64,11 @@ class OrdinarySearch:
 
     def run(self) -> None:
         t = self._time.expr
+        if not self._ring.jet.complex and any(map(kinks, self._method.equations)):
+            self._basis.notes += [
+                "a general search takes no equations with a kink"
+            ] * self._effort.thorough
+            return
         if self._method.is_explicit:
             reached = 0
             for degree in self._degrees:
@@ -94,9 +99,8 @@ class OrdinarySearch:
     def _add(self, found: Sequence[Found]) -> None:
         """One at a time, so that an integral with no closed form costs no other its place."""
         for solution in (real for e in found for real in self._method.real_forms(e)):
-            with suppress(NotExactError):
-                new = self._basis.new([solution], Bounds(None, None), optional=True)
-                self._basis.add(new, optional=True)
+            new = self._basis.new([solution], Bounds(None, None), optional=True)
+            self._basis.add(new, optional=True)
 
     def _by_functions_of_time(self, degree: int) -> None:
         """Polynomials whose coefficients are functions of the time obey a linear system."""
@@ -139,7 +143,7 @@ class OrdinarySearch:
         if any(self._time in rate.below for rate in rates.values()) or len(rates) == 1:
             rates[self._time] = ring.one
         field = VectorField(rates, method.varies)
-        known, budget = field.evident_polynomials(), Budget(effort.generic)
+        known, budget = field.evident_polynomials(), Budget(effort.all_special // 4)
         try:
             for degree in range(1, self._darboux_degree + 1):
                 known += [F for F in field.polynomials(degree, budget) if F not in known]

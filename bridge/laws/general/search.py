@@ -70,11 +70,15 @@ class GeneralSearch:
                 coefficients.assumptions.add(f)
             leaders = [c for c in coordinates if c in solved.leaders]
             coordinates = [c for c in coordinates if not solved.has_leader_below(c)]
-            if leaders and not solved.is_kovalevskaya(len(method.equations)):
+            if (
+                self._effort.thorough
+                and leaders
+                and not solved.is_kovalevskaya(len(method.equations))
+            ):
                 names = " or ".join(self._basis.shown(ring.coordinate(c)) for c in leaders)
                 self.open.append(f"multipliers that hold {names} were not searched in general")
-        if any(map(kinks, method.expressions)):
-            self.open.append("laws that have a kink where the equations do may be missing")
+        if not ring.jet.complex and any(map(kinks, method.expressions)):
+            raise UnsupportedError("the equations have a kink; write them for one side of it")
         arguments = determining.as_arguments(ring, coordinates, method.variables)
         unknowns = [Function(ring, arguments).form for _ in method.uniform]
         product = determining.product_of(unknowns, method.uniform)

@@ -272,7 +272,7 @@ class Method(ABC):
         hidden = frozenset().union(*(g.below for g in kernels if g not in plain))
         notes = [
             f"the branching was not finished: {g.expr} stands inside a function, a power or a "
-            "denominator, so only its generic values were searched"
+            "denominator, so only its generic values were searched among polynomials"
             if g in inside
             else f"values of {g.expr} at which candidates coincide may give further laws"
             for g in symbols
