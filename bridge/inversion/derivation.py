@@ -119,6 +119,8 @@ def conditions_of(work: Workspace) -> tuple[sp.Rel, ...]:
         if not isinstance(condition, sp.Ne):
             return condition
         number, rest = (condition.lhs - condition.rhs).as_coeff_Add()
+        if rest.is_Mul and rest.args[0] == -1:
+            number, rest = -number, -rest
         return sp.Ne(rest, -number) if number else condition
 
     return tuple(c for c in dict.fromkeys(map(plain, work.conditions)) if c is not sp.true)

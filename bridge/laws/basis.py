@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, count
 
 import sympy as sp
 
-from bridge.algebra.fractions import cancel, inverse
-from bridge.algebra.ring import Element
+from bridge.algebra.fractions import Inverse, fraction, inverse, lowest_terms
+from bridge.algebra.kernels.arbitrary import Arbitrary
+from bridge.algebra.ring import Atom, Element
 from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
 from bridge.integration.workspace import Workspace
@@ -19,6 +21,7 @@ from bridge.laws.linear.branches import Branch
 from bridge.laws.linear.matrix import Parts
 from bridge.laws.methods.method import Found, Method
 from bridge.notation.printers import brief, render
+from bridge.overdetermined.independence import are_independent
 from bridge.overdetermined.solver import Piece
 from bridge.progress import progress
 
@@ -36,18 +39,27 @@ class Basis:
         self.notes: list[str] = []
         self.crowded: list[Branch] = []
         # Each with the multipliers and the constraints in which it is listed.
-        self._families: list[tuple[Branch, Piece, Parts]] = []
+        self.families: list[tuple[Found, Piece]] = []
         # Each with its place: by stage, and within a stage the widest case first.
         self._laws: list[tuple[tuple[int, int], Law]] = []
         self._stage, self._is_general = 0, False
+        ring = method.ring
+        self._names = {str(g.head) for g in ring.generators if isinstance(g, Arbitrary)}
+        self._names |= {str(g.expr) for g in ring.generators if isinstance(g, Atom)}
+        self._names |= {u.name for u in ring.jet.unknowns} | {x.name for x in ring.jet.variables}
+
+    def free_names(self) -> Iterator[str]:
+        """Names for free functions that nothing in the problem has."""
+        names = chain("fgh", (f"f{k}" for k in count(1)))
+        return (name for name in names if name not in self._names)
 
     @property
     def laws(self) -> list[Law]:
         return [law for _, law in sorted(self._laws, key=lambda item: item[0])]
 
-    def next_stage(self, *, is_general: bool) -> None:
-        """The laws that are added from now on follow all those so far."""
-        self._stage, self._is_general = self._stage + 1, is_general
+    def next_stage(self, *, is_general: bool, follows: bool = True) -> None:
+        """The laws from now on follow all those so far, or else only those of their own case."""
+        self._stage, self._is_general = self._stage + follows, is_general
 
     def count(self, branch: Branch) -> int:
         """Of the laws so far that are for just this case."""
@@ -83,7 +95,7 @@ class Basis:
                     raise
                 self.notes.append(f"no laws are listed where {self.where(branch)}: {error}")
                 continue
-            if families := self._families_in(branch):
+            if families := [piece for _, piece in self.families_in(branch)]:
                 singles, inside = list(map(case.characteristic, known)), []
                 for j in new:
                     parts = case.characteristic(own[j].parts)
@@ -126,18 +138,23 @@ class Basis:
         )
         self.found += [found] if found else []
 
-    def add_family(
-        self, piece: Piece, values: Parts, constraints: Sequence[Element], branch: Branch
-    ) -> None:
-        self._families.append((branch, piece, (*values, *constraints)))
+    def has_multipliers(self, parts: Parts, branch: Branch) -> bool:
+        """By a test that allows for identities, where the functions are not plainly independent."""
+        method, ring = self.method.at(branch), self.method.ring
+        wider = (e.in_case(branch) for e in self.found if branch.lies_in(e.branch))
+        singles = list(map(method.characteristic, filter(None, wider)))
+        held = {g for own in (parts, *singles) for f in own for g in f.generators}
+        kernels = [((g.index, 1),) for g in held if method.varies(g) and not isinstance(g, Inverse)]
+        if not singles or are_independent(ring, kernels, method.varies, arbitrary=True):
+            return False
+        return self._is_member(parts, singles, [], branch)
 
     def has_family(self, values: Parts, constraints: Sequence[Element], branch: Branch) -> bool:
         """A family with constraints is known only if it is written as one that is known."""
         if not constraints:
-            families = self._families_in(branch)
+            families = [piece for _, piece in self.families_in(branch)]
             return bool(families) and self._is_member(values, [], families, branch)
-        wider = (Found(b, parts) for b, _, parts in self._families if branch.lies_in(b))
-        for known in filter(None, (e.in_case(branch) for e in wider)):
+        for known in filter(None, (e.in_case(branch) for e, _ in self.families_in(branch))):
             pairs = list(zip(known, (*values, *constraints)))
             groups = [pairs[: len(values)], *([pair] for pair in pairs[len(values) :])]
             if len(known) == len(values) + len(constraints) and all(map(self._agree, groups)):
@@ -148,11 +165,16 @@ class Basis:
         """Up to one constant factor."""
         if any(bool(a) != bool(b) for a, b in pairs):
             return False
-        ratios = {cancel(a * inverse(b)) for a, b in pairs if b}
+        ratios = {fraction(*lowest_terms(a * inverse(b))) for a, b in pairs if b}
         return len(ratios) == 1 and not any(map(self.method.varies, ratios.pop().generators))
 
-    def _families_in(self, branch: Branch) -> list[Piece]:
-        return [piece for wider, piece, _ in self._families if branch.lies_in(wider)]
+    def families_in(self, branch: Branch) -> list[tuple[Found, Piece]]:
+        """Those that hold in that case, as they are listed."""
+        return [
+            (e, piece)
+            for e, piece in self.families
+            if branch.lies_in(e.branch) and e.in_case(branch)
+        ]
 
     def _is_member(
         self, parts: Parts, singles: Sequence[Parts], families: Sequence[Piece], branch: Branch

@@ -89,7 +89,8 @@ class _Search:
     def in_general(self, order: int | None, effort: Effort) -> int | None:
         """The highest order, up to that one, for which the work sufficed."""
         basis, method = self._basis, self._basis.method
-        basis.next_stage(is_general=True)
+        mingled = effort.thorough and isinstance(method, FirstIntegrals)
+        basis.next_stage(is_general=True, follows=not mingled)
         if isinstance(method, FirstIntegrals):
             ordinary = OrdinarySearch(basis, self._request, order, effort)
             ordinary.run()
@@ -136,6 +137,6 @@ class _Search:
             notes.append(f"it is assumed that {assumed}; other functions may have more laws")
         proved = self._proved if claims else ""
         if not laws and not proved:
-            notes.append(basis.method.advice)
+            notes.append(basis.method.advice(is_general=claims))
         bounds = "; or ".join(self._searched)
         return Laws(laws, bounds, notes, assumed=self._assumed, _proved=proved)

@@ -25,10 +25,11 @@ Integral = Callable[[Element, Generator], Element]
 
 class Characteristics(NamedTuple):
     """The solution is ``factor`` times any function of the ``invariants``, of which there is one
-    for each argument that is left."""
+    for each argument that is left. That needs ``pivots`` not to vanish."""
 
     factor: Element
     invariants: dict[Generator, Element]
+    pivots: list[Element]
 
 
 def characteristics(
@@ -78,7 +79,11 @@ def _solved(
         for key, e in found.items():
             found[key] = e + integral(own.get(key, ring.zero) - ring.partial(e, z), z)
     factor = power(None, found.pop(None))
-    return Characteristics(factor, {w: _without_logarithm(e) for w, e in found.items() if w})
+    invariants = {w: _without_logarithm(e) for w, e in found.items() if w}
+    pivots = [form[top] for top, form in zip(leaders, equations)]
+    return Characteristics(
+        factor, invariants, pivots + [ring.partial(e, w) for w, e in invariants.items()]
+    )
 
 
 def _part_with(f: Element, w: Generator) -> Element:

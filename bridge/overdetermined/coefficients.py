@@ -84,7 +84,7 @@ class Coefficients:
         self.budget.spend(_ZERO_TEST + _OPERATION * len(c))
         # The solver is local, so an identity on one branch counts, as log(u^2) = 2 log(u) does.
         branched = (g for g in c.below if has_branches(g))
-        leaves = {z for g in branched for z in g.below if self.varies(z) and not z.operands}
+        leaves = {z for g in branched for z in g.below if not z.operands and not z.expr.is_number}
         return bool(vanishes(c, [z.element for z in in_order(leaves)][:_MOST_TAKEN_POSITIVE]))
 
     def with_true_leader(self, form: Form) -> Form:

@@ -63,7 +63,9 @@ def coincidences(
     exponents = (g.exponent for g in generators if isinstance(g, Power))
     if all(varies(h) for e in exponents for h in e.generators):
         return list(found)
-    if len(monomials) > _MOST_COMPARED:
+    numbers = (g.base for g in generators if isinstance(g, Power) and g.base and g.base.constant)
+    # With a parameter, exp(a*u) may be 2^u.
+    if len(monomials) > _MOST_COMPARED or any(numbers):
         return None
     groups: dict[Hashable, list[dict[Generator | None, Element]]] = {}
     for others, own in (_exponents(ring, monomial) for monomial in monomials):

@@ -146,6 +146,29 @@ def test_where_a_generic_law_becomes_trivial_another_takes_its_place():
     assert [law.conditions for law in laws if law.density == sp.log(U)] == [(sp.Eq(p, -1),)]
 
 
+@pytest.mark.parametrize(
+    ("equation", "value"),
+    [
+        ("u_t = u_xx + p*u_x^2", 0),
+        ("u_t = u_xx + p*u_x^2/u", -1),
+        ("u_t + u*u_x = p*u", 0),
+        ("u_t + x^p*u_x = 0", 1),
+    ],
+)
+def test_where_a_family_degenerates_another_takes_its_place(equation, value):
+    laws = general(equation, x, 0)
+    assert any(law.free and sp.Eq(p, value) in law.conditions for law in laws)
+
+
+def test_a_law_has_a_condition_for_each_denominator():
+    laws = general("u_t + u^p*u_x + u_3x = 0", x, 2)
+    assert {sp.Ne(p, -1), sp.Ne(p, -2)} == set(laws[2].conditions)
+
+
+def test_one_law_in_two_forms_is_listed_once():
+    assert len(bridge.conservation_laws("u_t + tanh(u)*u_x + u_3x = 0", x)) == 3
+
+
 def test_the_conditions_on_an_arbitrary_function():
     with pytest.warns(bridge.BridgeWarning, match=r"assumed that .*K'\(u\) != 0"):
         laws = general("u_t = (K(u)*u_x)_x", x, 2)
@@ -156,6 +179,7 @@ def test_the_conditions_on_an_arbitrary_function():
 @pytest.mark.parametrize(
     ("equations", "order", "cause"),
     [
+        ("u_t = u_xx + (exp(a*u) - 2^u)*u_x", 0, "special values of a"),
         ("u_xt = sin(u)", 2, "that hold u_xt were not searched"),
         ("u_t + abs(u)*u_x + u_3x = 0", 0, "have a kink"),
         (["u_t = v_x", "u_xt = v_xx", "v_t = u*u_x"], 0, "an identity among the equations"),

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, count
 from typing import TypeGuard
 
 import sympy as sp
 
-from bridge.algebra.fractions import cancel, inverse, over_common_denominator
+from bridge.algebra.fractions import Inverse, cancel, inverse, over_common_denominator
 from bridge.algebra.kernels.arbitrary import Arbitrary, arbitrary
 from bridge.algebra.maps import replaced
-from bridge.algebra.ring import Atom, Element, Generator
-from bridge.convert.ring import ProblemRing
+from bridge.algebra.ring import Element, Generator
 from bridge.errors import UnsupportedError
 from bridge.integration.workspace import Workspace
 from bridge.jet.leaves import JetLeaf
@@ -24,19 +22,6 @@ from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.completion import Rule
 from bridge.overdetermined.forms import Form, Function, Term
 from bridge.overdetermined.solver import Piece
-
-
-def free_names(ring: ProblemRing, equations: Sequence[Element]) -> Iterator[str]:
-    """Names for free functions that nothing in the problem has."""
-    below = frozenset().union(*(e.below for e in equations))
-    taken = {str(g.head if isinstance(g, Arbitrary) else g.expr) for g in below if _is_named(g)}
-    taken |= set(ring.reader.binders.integrated)
-    taken |= {u.name for u in ring.jet.unknowns} | {x.name for x in ring.jet.variables}
-    return (name for name in chain("fgh", (f"f{k}" for k in count(1))) if name not in taken)
-
-
-def _is_named(g: Generator) -> bool:
-    return isinstance(g, Arbitrary | Atom)
 
 
 class Family:
@@ -78,6 +63,14 @@ class Family:
     def is_constrained_in_coordinates(self) -> bool:
         arguments = (z for rule in self._rules for term in rule.form for z in term.arguments)
         return any(isinstance(z, JetLeaf) for z in arguments)
+
+    @property
+    def nonzero(self) -> list[Element]:
+        """What must not vanish, if its arguments are to be those of all solutions."""
+        if not self._solution:
+            return []
+        below = (g for e in self._solution.invariants.values() for g in forms.in_order(e.below))
+        return self._solution.pivots + [g.denominator for g in below if isinstance(g, Inverse)]
 
     def completed(self, law: Law) -> Law:
         """``law`` with its free functions and their constraints."""

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
+
+import sympy as sp
 
 from bridge.algebra.fractions import Inverse, lowest_terms, numeric_content
 from bridge.algebra.linear import add_multiple
 from bridge.algebra.ring import Element
 from bridge.errors import UnsupportedError
 from bridge.laws.general.classification import Case
+from bridge.laws.law import Law
 from bridge.laws.linear.matrix import Parts
 from bridge.overdetermined import forms
 from bridge.overdetermined.ordinary import sign_of
@@ -26,8 +30,7 @@ def normalised(piece: Piece, case: Case) -> Piece:
         powers[q] = 0 if varies(q) else max(k, powers.get(q, 0))
     scale = ring.product(q.denominator**k for q, k in powers.items())
     above = [lowest_terms(c * scale)[0] for form in piece.values for c in form.values()]
-    constants = (part.poly for f in above for part in f.grouped(varies).values())
-    common = Element(ring, reduce(lambda a, b: a.gcd(b), constants, ring.zero.poly))
+    common = constant_factor(above, case)
     common *= numeric_content(*(Element(ring, f.poly / common.poly) for f in above))
 
     def changed(c: Element) -> Element:
@@ -75,7 +78,33 @@ def upright(density: Element, case: Case) -> Element:
     """With no common constant factor."""
     if not density:
         raise UnsupportedError("no density was found for it")
-    ring, parts = density.ring, density.grouped(case.coefficients.varies).values()
-    common = Element(ring, reduce(lambda a, b: a.gcd(b), (c.poly for c in parts), ring.zero.poly))
-    density = Element(ring, density.poly / common.poly)
+    density = Element(density.ring, density.poly / constant_factor([density], case).poly)
     return density / numeric_content(density) * sign_of(density)
+
+
+def constant_factor(elements: Sequence[Element], case: Case) -> Element:
+    ring, varies = case.method.ring, case.coefficients.varies
+    constants = (part.poly for f in elements for part in f.grouped(varies).values())
+    return Element(ring, reduce(lambda a, b: a.gcd(b), constants, ring.zero.poly))
+
+
+def guarded(law: Law, case: Case) -> tuple[Law, tuple[Element, ...]]:
+    """``law`` with a condition for each constant that it divides by; and those constants, with
+    the one that its multipliers share. Where one vanishes, the law has another form."""
+    method, ring = case.method, case.method.ring
+    multipliers = list(map(ring.read, law.multipliers))
+    parts = [*multipliers, *map(ring.read, law.current.values())]
+    inverses = (
+        g for g in forms.in_order({g for f in parts for g in f.below}) if isinstance(g, Inverse)
+    )
+    divisors = [g.denominator for g in inverses if not method.varies(g)]
+    given = {case.branch.at(d) for d in method.denominators([])}
+    stated = [ring.read(c.lhs - c.rhs) for c in law.conditions if isinstance(c, sp.Ne)]
+    conditions = [
+        sp.Ne(ring.write(d - d.constant_term), ring.write(-d.without(d.generators)))
+        for d in divisors
+        if d not in given and all(lowest_terms(e)[0].poly % d.poly for e in stated)
+    ]
+    law = replace(law, conditions=(*law.conditions, *(c for c in conditions if c.is_Relational)))
+    shared = constant_factor([lowest_terms(m)[0] for m in multipliers], case)
+    return law, (*divisors, *filter(None, [shared]))

@@ -24,7 +24,7 @@ from bridge.laws.currents import Currents
 from bridge.laws.general import determining
 from bridge.laws.general.classification import FAILURES, Case, Classification, Effort
 from bridge.laws.general.darboux import VectorField
-from bridge.laws.general.families import Family, free_names
+from bridge.laws.general.families import Family
 from bridge.laws.general.normal import normalised, shortened, single, upright
 from bridge.laws.linear.branches import Branch
 from bridge.laws.methods.integrals import FirstIntegrals
@@ -126,9 +126,7 @@ class OrdinarySearch:
 
     def _add_family(self, piece: Piece, case: Case) -> None:
         method = self._method
-        family = Family(
-            piece, free_names(self._ring, method.equations), case.work, case.coefficients
-        )
+        family = Family(piece, self._basis.free_names(), case.work, case.coefficients)
         found = Found(case.branch, family.values)
         if self._basis.new([found], Bounds(None, None), optional=True):
             currents = Currents(

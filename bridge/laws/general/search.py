@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, cancel, numeric_content
+from bridge.algebra.fractions import cancel, numeric_content
 from bridge.algebra.kernels.unevaluated import Integral
 from bridge.budget import Budget, OutOfWork
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
@@ -17,8 +17,8 @@ from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.currents import Currents
 from bridge.laws.general import determining
 from bridge.laws.general.classification import FAILURES, Case, Classification, Effort
-from bridge.laws.general.families import Family, free_names
-from bridge.laws.general.normal import normalised, shortened, single, upright
+from bridge.laws.general.families import Family
+from bridge.laws.general.normal import guarded, normalised, shortened, single, upright
 from bridge.laws.law import Law
 from bridge.laws.linear.elimination import Elimination
 from bridge.laws.linear.matrix import Parts, rows_of
@@ -102,6 +102,8 @@ class GeneralSearch:
                 self._leave_out("a family of laws", case, error)
         found: list[Found] = []
         for parts in sorted(shortened(singles), key=lambda parts: _simplicity(parts, case.method)):
+            if basis.has_multipliers(parts, branch):
+                continue
             try:
                 found += case.method.real_forms(Found(branch, self._as_sought(parts, case)))
             except FAILURES as error:
@@ -113,10 +115,7 @@ class GeneralSearch:
                 what = f"a law with the {case.method.sought} {basis.listed(solution.parts)}"
                 self._leave_out(what, case, error)
                 continue
-            # Where a denominator of the current vanishes, the law has another form.
-            below = (g for F in law.current.values() for g in case.method.ring.read(F).below)
-            divisors = [g for g in forms.in_order(set(below)) if isinstance(g, Inverse)]
-            nonzero = tuple(g.denominator for g in divisors if not case.method.varies(g))
+            law, nonzero = guarded(law, case)
             basis.append(law, branch, Found(branch, solution.parts, nonzero))
         for law in laws:
             basis.append(law, branch)
@@ -126,6 +125,9 @@ class GeneralSearch:
     def _assume_that_the_list_holds(self, case: Case) -> None:
         """Where a listed law has no value, or the list is dependent, there is a special case."""
         method, branch, assumptions = case.method, case.branch, case.coefficients.assumptions
+        for e, _ in self._basis.families_in(branch):
+            for f in map(branch.at, (*e.nonzero, *e.branch.denominators)):
+                assumptions.add(f)
         columns = []
         for e in self._basis.found:
             if branch.lies_in(e.branch) and (parts := e.in_case(branch)):
@@ -152,10 +154,8 @@ class GeneralSearch:
         return (upright(density, case),)
 
     def _family(self, piece: Piece, case: Case) -> Iterator[Law]:
-        method = case.method
-
         def named(own: Piece, *, lifted: bool = False) -> Family:
-            names = free_names(method.ring, self._basis.method.equations)
+            names = self._basis.free_names()
             return Family(own, names, case.work, case.coefficients, lifted=lifted)
 
         piece = normalised(piece, case)
@@ -173,8 +173,12 @@ class GeneralSearch:
                 laws = None
         if laws is None:
             laws = [self._law(named(own), case) for own in _with_currents(piece, case)]
-        self._basis.add_family(piece, family.values, family.constraints, case.branch)
-        yield from laws
+        nonzero = family.nonzero
+        for law, constants in (guarded(law, case) for law in laws):
+            nonzero += constants
+            yield law
+        listed = Found(case.branch, (*family.values, *family.constraints), tuple(nonzero))
+        self._basis.families.append((listed, piece))
 
     def _law(self, family: Family, case: Case) -> Law:
         """The family's values are its multipliers, and then its current, if that is known."""

@@ -57,7 +57,8 @@ class Branch:
         found = [sp.Eq(g.expr, g.ring.write_concisely(value)) for g, value in self.values.items()]
         if self.modulus is not None:
             found.append(sp.Eq(self.modulus.ring.write(self.modulus), 0))
-        return sorted(found, key=str) + [sp.Ne(d.ring.write(d), 0) for d in self.denominators]
+        nonzero = (sp.Ne(d.ring.write(d), 0) for d in self.denominators)
+        return sorted(found, key=str) + [c for c in nonzero if c is not sp.true]
 
     def normal(self, f: Element) -> Element:
         """``f`` reduced by the further equation."""

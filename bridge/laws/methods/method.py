@@ -179,12 +179,12 @@ class Method(ABC):
         symbols = (g for g in below if isinstance(g, Atom) and g.expr.is_Symbol)
         return sorted(filterfalse(self.varies, symbols), key=lambda g: g.expr.name)
 
-    @property
-    def advice(self) -> str:
+    def advice(self, *, is_general: bool) -> str:
         """For a search that found nothing."""
         bounds = "degree or explicit" if self.sought == "integrals" else "degree, order or explicit"
+        general = "" if is_general else " ask for a general search,"
         return (
-            f"to search further, raise {bounds}, ask for a general search, or add candidates "
+            f"to search further, raise {bounds},{general} or add candidates "
             "that are no polynomials, such as log(u), 1/u or exp(b*t)*u"
         )
 
