@@ -1,6 +1,6 @@
 """How many random exact expressions are solved, by family and by engine.
 
-python -m benchmarks.coverage [--cases 1000] [--first 0] [--engine maxima] [--engine sympy]
+python -m benchmarks.coverage [--cases 1000] [--first 0] [--grids] [--engine maxima|sympy]
 """
 
 from __future__ import annotations
@@ -20,9 +20,9 @@ from benchmarks import families, oracle
 SECONDS = 20
 
 
-def grade(seed: int, engine: str) -> tuple[str, float, str]:
+def grade(seed: int, engine: str, on_grids: bool = False) -> tuple[str, float, str]:
     """``concise``, ``long``, ``unevaluated``, ``unsolved`` or ``wrong``; the time; and details."""
-    case = families.case(seed)
+    case = families.case(seed, on_grids=on_grids)
     start = time.perf_counter()
     try:
         answer = case.solve(engine=engine, timeout=SECONDS)
@@ -43,11 +43,14 @@ def main() -> int:
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--engine", action="append", choices=["maxima", "sympy"])
+    parser.add_argument("--grids", action="store_true", help="several variables, with shifts")
     options = parser.parse_args()
     seeds, wrong = range(options.first, options.first + options.cases), 0
     for engine in options.engine or ["maxima", "sympy"]:
         with ProcessPoolExecutor() as pool:
-            grades = list(pool.map(partial(grade, engine=engine), seeds, chunksize=5))
+            grades = list(
+                pool.map(partial(grade, engine=engine, on_grids=options.grids), seeds, chunksize=5)
+            )
         table: dict[str, Counter[str]] = {name: Counter() for name in [*families.NAMES, "all"]}
         for seed, (verdict, seconds, details) in zip(seeds, grades):
             for row in (families.NAMES[seed % len(families.NAMES)], "all"):

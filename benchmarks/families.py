@@ -12,8 +12,10 @@ import sympy as sp
 import bridge
 from benchmarks.oracle import ARBITRARY, forward
 
-x, y, n, a, b, p = sp.symbols("x y n a b p")
-CALCULI = {"derivative": (x,), "difference": (n,), "divergence": (x, y)}
+x, y, m, n, a, b, p = sp.symbols("x y m n a b p")
+PLAIN = {"derivative": (x,), "difference": (n,), "divergence": (x, y)}
+GRIDS = {"two lattice variables": (m, n), "derivative and shift": (x, n)}
+CALCULI = PLAIN | GRIDS
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,18 @@ class Case:
         return CALCULI[self.calculus]
 
     @property
-    def discrete(self) -> bool:
-        return self.calculus == "difference"
+    def discrete(self) -> tuple[Any, ...]:
+        return _shifted(self.variables)
 
     def solve(self, **options: Any) -> tuple[Any, ...]:
-        if self.discrete:
+        if self.calculus == "difference":
             return (bridge.antidifference(self.f, n, **options),)
-        return bridge.antidivergence(self.f, self.variables, **options)
+        over = [bridge.Lattice(z) if z in self.discrete else z for z in self.variables]
+        return bridge.antidivergence(self.f, over, **options)
+
+
+def _shifted(variables: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(z for z in variables if z in (m, n))
 
 
 class Draw:
@@ -47,6 +54,9 @@ class Draw:
         u = self.pick(self.unknowns)
         if self.variables == (n,):
             return u(n + self.chance.randint(-1, 2))
+        if n in self.variables:
+            site = u(*(z + self.chance.randint(-1, 1) * (z is not x) for z in self.variables))
+            return site.diff(x, self.pick((0, 0, 1, 1, 2))) if x in self.variables else site
         steps = self.chance.choices(self.variables, k=self.pick((0, 0, 1, 1, 2)))
         return u(*self.variables).diff(*steps) if steps else u(*self.variables)
 
@@ -69,8 +79,8 @@ class Draw:
 
     def explicit(self, _: Any) -> Any:
         t = self.pick(self.variables)
-        if t is n:
-            return self.pick((n, n**2, 1 / n, 2**n, (-1) ** n, 1 / (n + 1), n * 3**n, sp.sin(n)))
+        if t in (m, n):
+            return self.pick((t, t**2, 1 / t, 2**t, (-1) ** t, 1 / (t + 1), t * 3**t, sp.sin(t)))
         return self.pick(
             (t, t**2, 1 / t, sp.exp(t), sp.sin(t), sp.log(t), t * sp.cos(t), sp.sqrt(t))
         )
@@ -114,11 +124,13 @@ def _term(draw: Draw, family: str) -> Any:
     return draw.number() * kernel * (1 if alone else draw.monomial(2))
 
 
-def case(seed: int) -> Case:
-    """Seeds cycle through the families, and then through the calculi in the ratio 2:2:1."""
+def case(seed: int, *, on_grids: bool = False) -> Case:
+    """Seeds cycle through the families, and then the calculi: the plain ones in the ratio 2:2:1."""
     chance = random.Random(seed)
     family = NAMES[seed % len(NAMES)]
-    calculus = [*CALCULI, *CALCULI][seed // len(NAMES) % 5]
+    calculus = (
+        [*GRIDS][seed // len(NAMES) % 2] if on_grids else [*PLAIN, *PLAIN][seed // len(NAMES) % 5]
+    )
     variables = CALCULI[calculus]
     while True:
         draw = Draw(chance, calculus)
@@ -127,7 +139,7 @@ def case(seed: int) -> Case:
             sp.Add(*(_term(draw, family) for _ in range(chance.randint(1, most))))
             for _ in variables
         )
-        f = forward(F, variables, calculus == "difference")
+        f = forward(F, variables, _shifted(variables))
         if f != 0 and not f.has(sp.nan, sp.zoo, sp.I):
             return Case(family, calculus, F, chance.choice((sp.Add, sp.expand, _one_fraction))(f))
 

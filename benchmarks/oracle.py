@@ -11,16 +11,20 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 ARBITRARY = sp.Function("g")
+# Whether all the variables have shifts; or those that do.
+Discrete = bool | Sequence[Any]
 
 
-def forward(components: Sequence[Any], variables: Sequence[Any], discrete: bool) -> Any:
-    if discrete:
-        (F,), (n,) = components, variables
-        return F.subs(n, n + 1) - F
-    return sp.Add(*(F.diff(x) for F, x in zip(components, variables, strict=True)))
+def _shifted(variables: Sequence[Any], discrete: Discrete) -> Sequence[Any]:
+    return variables if discrete is True else discrete or ()
 
 
-def is_zero(e: Any, variables: Sequence[Any], discrete: bool = False, points: int = 8) -> bool:
+def forward(components: Sequence[Any], variables: Sequence[Any], discrete: Discrete) -> Any:
+    pairs, shifted = zip(components, variables, strict=True), _shifted(variables, discrete)
+    return sp.Add(*(F.subs(x, x + 1) - F if x in shifted else F.diff(x) for F, x in pairs))
+
+
+def is_zero(e: Any, variables: Sequence[Any], discrete: Discrete = False, points: int = 8) -> bool:
     """Whether ``e`` vanishes at seeded points of both signs, to 30 of 60 digits."""
     if e.has(ARBITRARY):
         e = e.replace(ARBITRARY, lambda *a: sp.sin(sum(a) / 3 + 1) + sp.Mul(*a) ** 3 / 7)
@@ -37,7 +41,7 @@ def is_zero(e: Any, variables: Sequence[Any], discrete: bool = False, points: in
         for _ in range(10 * points):
             point = [
                 mpmath.mpf(chance.randint(3, 9))
-                if discrete and s in variables
+                if s in _shifted(variables, discrete)
                 else mpmath.mpf(chance.uniform(0.2, 1.6)) * chance.choice((-1, 1))
                 for s in symbols
             ]
@@ -52,7 +56,7 @@ def is_zero(e: Any, variables: Sequence[Any], discrete: bool = False, points: in
     raise ArithmeticError(f"no point at which to evaluate {e}")
 
 
-def inverts(answer: Any, f: Any, variables: Sequence[Any], discrete: bool = False) -> bool:
+def inverts(answer: Any, f: Any, variables: Sequence[Any], discrete: Discrete = False) -> bool:
     components = answer if isinstance(answer, tuple) else (answer,)
     return is_zero(forward(components, variables, discrete) - f, variables, discrete)
 

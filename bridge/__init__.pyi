@@ -24,6 +24,12 @@ from .api.operators import parse as parse
 from .api.operators import shift as shift
 from .api.operators import total as total
 from .api.outcome import Outcome as Outcome
+from .api.variational.linear import LinearOperator as LinearOperator
+from .api.variational.linear import adjoint as adjoint
+from .api.variational.linear import linearize as linearize
+from .api.variational.principles import is_variational as is_variational
+from .api.variational.principles import lagrangian as lagrangian
+from .api.variational.principles import noether as noether
 from .engines.maxima.translation.syntax import from_maxima as from_maxima
 from .errors import BridgeError as BridgeError
 from .errors import BridgeWarning as BridgeWarning
@@ -33,6 +39,7 @@ from .errors import MaximaNotFound as MaximaNotFound
 from .errors import MaximaQuestion as MaximaQuestion
 from .errors import MaximaTimeout as MaximaTimeout
 from .errors import NotExactError as NotExactError
+from .errors import NotVariationalError as NotVariationalError
 from .errors import ParseError as ParseError
 from .errors import UnsupportedError as UnsupportedError
 from .errors import VerificationError as VerificationError

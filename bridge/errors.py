@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     import sympy as sp
 # One line of a terminal.
 _BRIEF_LENGTH = 80
@@ -26,6 +28,17 @@ class NotExactError(BridgeError):
     def __init__(self, message: str, euler: dict[sp.Expr, sp.Expr] | None = None) -> None:
         super().__init__(message)
         self.euler = euler or {}
+
+
+class NotVariationalError(NotExactError):
+    """The equations are the Euler expressions of no Lagrangian.
+
+    ``conditions`` are the expressions that Helmholtz's test needs to be zero, and that are not.
+    """
+
+    def __init__(self, message: str, conditions: Iterable[sp.Expr] = ()) -> None:
+        super().__init__(message)
+        self.conditions = tuple(conditions)
 
 
 class ParseError(BridgeError):

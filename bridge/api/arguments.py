@@ -20,7 +20,7 @@ Equation: TypeAlias = sp.Eq | Expression
 Equations: TypeAlias = Equation | Iterable[Equation]
 
 Variable: TypeAlias = sp.Symbol | sp.Idx | str
-Over: TypeAlias = Variable | Sequence[Variable] | Lattice
+Over: TypeAlias = Variable | Sequence[Variable | Lattice] | Lattice
 # An unknown or a variable: its name, its ``Function`` or ``IndexedBase``, or ``u(x)``.
 Name: TypeAlias = str | UndefinedFunction | sp.Expr
 Unknowns: TypeAlias = Name | Iterable[Name] | None

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from bridge.algebra.ring import Element
-from bridge.api.arguments import EngineChoice, Expression, Over, Unknowns
+from bridge.api.arguments import EngineChoice, Equations, Expression, Over, Unknowns
 from bridge.api.cases import Cases, by_cases
+from bridge.api.laws.claims import claim_on
 from bridge.api.problem import Problem, run
 from bridge.errors import UnsupportedError
 from bridge.integration.workspace import Workspace
@@ -62,7 +63,8 @@ def _invert(
     problem = Problem([f], over, unknowns, raw=True, reference=reference, complex=complex)
     problem.as_difference()
     if one_variable and len(problem.jet.variables) > 1:
-        raise UnsupportedError("antiderivative takes one variable; antidivergence takes several")
+        call = "antidifference" if problem.jet.discrete else "antiderivative"
+        raise UnsupportedError(f"{call} takes one variable; antidivergence takes several")
     return _in_each_case(problem, inverted, engine, path).all_joined(_components)
 
 
@@ -298,7 +300,7 @@ def antidivergence(
         timeout,
         lambda: _invert(
             f,
-            _continuous(variables),
+            variables,
             engine,
             path,
             unknowns,
@@ -462,6 +464,7 @@ def verify(
     unknowns: Unknowns = None,
     reference: bool | None = None,
     complex: Unknowns = None,
+    on: Equations | None = None,
 ) -> Verdict:
     """Judge a claimed antiderivative, sum or flux: is ``total(claim)`` equal to ``f``?
 
@@ -483,6 +486,9 @@ def verify(
         Whether SymPy checks the whole result. By default it does up to about 80 terms.
     complex : names or Functions, optional
         Unknowns with complex values. One that is conjugated is complex anyway.
+    on : Eq, str, or a list of them, optional
+        Judge it on the solutions of these equations. For a conservation law, ``f`` is 0, and the
+        claim has a component for each variable, the time included.
 
     Returns
     -------
@@ -510,6 +516,10 @@ def verify(
     """
 
     def work() -> Verdict:
+        if on is not None:
+            return claim_on(
+                on, claim, f, over, unknowns=unknowns, complex=complex, reference=reference
+            )[1]
         return verdict_on(
             Problem(
                 [claim, f],

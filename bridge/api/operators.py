@@ -161,7 +161,7 @@ def _reads_as(e: sp.Expr, value: Element) -> bool:
         return False
 
 
-def shift(f: Expression, n: Over, k: int = 1) -> sp.Expr:
+def shift(f: Expression, n: Over, k: int | Sequence[int] = 1) -> sp.Expr:
     """The shift ``D^k f``, which replaces ``n`` by ``n + k``.
 
     Parameters
@@ -170,8 +170,8 @@ def shift(f: Expression, n: Over, k: int = 1) -> sp.Expr:
         A SymPy expression, or text such as ``"n*u(n)"``.
     n : Symbol, str or Lattice
         The lattice variable.
-    k : int
-        The number of steps, which may be negative.
+    k : int, or a tuple of them
+        The number of steps, which may be negative; one number to each lattice variable.
 
     Returns
     -------
@@ -194,11 +194,20 @@ def shift(f: Expression, n: Over, k: int = 1) -> sp.Expr:
     """
 
     def work() -> sp.Expr:
-        steps = whole(k, "k")
-        limits.require("a shift", abs(steps), limits.SHIFT)
-        problem = Problem([f], n if isinstance(n, Lattice) else Lattice(n), forward_only=True)
-        problem.read(problem.values[0])
-        return GeneralJet(problem.ring).shift(problem.values[0], steps)
+        steps = [whole(j, "k") for j in (k if isinstance(k, Sequence) else [k])]
+        limits.require("a shift", max(map(abs, steps), default=0), limits.SHIFT)
+        items = n if isinstance(n, list | tuple) else [n]
+        over = n if any(isinstance(item, Lattice) for item in items) else Lattice(n)
+        problem = Problem([f], over, forward_only=True)
+        problem.read(shifted := problem.values[0])
+        jet = problem.jet
+        if len(steps) != len(jet.lattice):
+            raise UnsupportedError(
+                f"k needs one number to each lattice variable, {len(jet.lattice)} in all"
+            )
+        for variable, j in zip(jet.lattice, steps):
+            shifted = GeneralJet(problem.ring).shift(shifted, j, jet.variables.index(variable))
+        return shifted
 
     return run(None, work)
 

@@ -70,15 +70,12 @@ class Problem:
         forward_only: bool = False,
     ) -> None:
         listed = None if unknowns is None else _listed(unknowns)
-        names = None if listed is None else list(map(_name_of_unknown, listed))
-        named_complex = [] if complex is None else list(map(_name_of_unknown, _listed(complex)))
+        names = None if listed is None else list(map(name_of_unknown, listed))
+        named_complex = [] if complex is None else list(map(name_of_unknown, _listed(complex)))
         flat = [e for item in items for e in (item if _is_sequence(item) else [item])]
         texts = [e for e in flat if isinstance(e, str)]
         given = [e for e in flat if isinstance(e, sp.Basic)]
-        discrete = isinstance(over, Lattice)
-        variables = _variables(over.variable if isinstance(over, Lattice) else over, given)
-        if discrete and len(variables) > 1:
-            raise UnsupportedError("a lattice has one variable")
+        variables, shifted = _variables(over, given)
         parsed: dict[int, Parsed] = {}
         if texts:
             from bridge.notation.reading import read_texts
@@ -87,7 +84,7 @@ class Problem:
             values = read_texts(
                 texts,
                 variables,
-                discrete=discrete,
+                shifted=shifted,
                 unknowns=names,
                 examples=examples,
                 functions=named_complex,
@@ -102,7 +99,8 @@ class Problem:
 
         self.values = list(map(convert, items))
         self.names = names
-        self.jet = Jet(variables, discrete=discrete, names=names)
+        continuous = [x for x in variables if shifted and x not in shifted]
+        self.jet = Jet(variables, discrete=bool(shifted), names=names, continuous=continuous)
         self.ring = ProblemRing(self.jet)
         self.conditions: list[sp.Rel] = []
         self._forward_only, self._reference = forward_only, reference
@@ -136,12 +134,10 @@ class Problem:
 
     def with_values(self, values: Sequence[Parsed]) -> Problem:
         """The same problem for other expressions, in a ring of its own."""
-        variables = self.jet.variables
-        over = Lattice(variables[0]) if self.jet.discrete else list(variables)
         present = {name_of(u) for u in parts_in(values, (AppliedUndef, sp.Indexed))}
         return Problem(
             values,
-            over,
+            self.jet.over,
             self.names,
             reference=self._reference,
             complex=sorted(self.jet.complex & present),
@@ -155,8 +151,14 @@ class Problem:
                 raise UnsupportedError(
                     "this equation may be a definition; give one expression, or end it with = 0"
                 )
-            self.values[-1] = self.expression(equation.lhs) - self.expression(equation.rhs)
+            self.values[-1] = self.difference(equation)
         return self
+
+    def difference(self, value: Parsed) -> sp.Expr:
+        """``left − right`` of an equation, or else the expression."""
+        if isinstance(value, sp.Eq):
+            return self.expression(value.lhs) - self.expression(value.rhs)
+        return self.expression(value)
 
     def expression(self, value: Parsed) -> sp.Expr:
         """``value``, if it is one expression."""
@@ -211,18 +213,23 @@ class Problem:
                 message = f"the answer holds only where {render(c, self.jet)}"
                 warnings.warn(message, BridgeWarning, stacklevel=2)
 
-    def refuse_other_shifts(self) -> None:
-        """``u(m+1, n)`` beside ``u(m, n)`` is a shift in ``m``, which this calculus misses."""
-        for name in {u.name for u in self.jet.unknowns}:
+    def other_shifts(self) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
+        """``m``, where ``u(m+1, n)`` stands beside ``u(m, n)`` and this calculus misses that."""
+        found = {}
+        for name in sorted({u.name for u in self.jet.unknowns}):
             for first, second in combinations(self.jet.namesakes(name), 2):
                 for a, b in zip(arguments_of(first), arguments_of(second)):
                     if a != b and a.free_symbols and (a - b).is_Integer:
-                        other = min(a.free_symbols, key=str)
-                        raise UnsupportedError(
-                            f"{first} and {second} differ by a shift in {other}, but this is a "
-                            f"{self.jet.description}, and a lattice has one variable. If it is "
-                            f"{other}, say so: --vars {other}, or Lattice({other})"
-                        )
+                        found[min(a.free_symbols, key=str)] = first, second
+        return found
+
+    def refuse_other_shifts(self) -> None:
+        for other, (first, second) in self.other_shifts().items():
+            raise UnsupportedError(
+                f"{first} and {second} differ by a shift in {other}, but this is a "
+                f"{self.jet.description}. If {other} is a lattice variable, name it in --vars, or "
+                "in Lattice"
+            )
 
     def _refuse_nonlocal_terms(self) -> None:
         """A function that is integrated must be a given one, and stays so in the answer."""
@@ -249,11 +256,35 @@ def inferred(texts: Sequence[str], names: Sequence[str] = (), *, times: bool = F
     """
     from bridge.notation.reading import variables_in
 
+    if grid := inferred_grid(texts, names, times=times):
+        return grid
     n = names[0] if len(names) == 1 else "n"
     used, shifted = variables_in(texts, n)
     if len(names) <= 1 and (shifted or (list(names) == ["n"] and "n" not in used)):
         return Lattice(n)
     return list(names) or [x for x in used if times or x != "t"] or ["x"]
+
+
+def inferred_grid(
+    texts: Sequence[str], names: Sequence[str] = (), *, times: bool = False, eager: bool = False
+) -> list[str | Lattice]:
+    """The variables of a calculus that has shifts and several variables, or else none.
+
+    Without ``names`` that needs two places of one function in another variable than ``n``: beside
+    ``n``, the rest may be parameters. If ``eager``, any shifted function's variables all count.
+    """
+    from bridge.notation.reading import lattice_variables, variables_in
+
+    if len(names) == 1 or not (names or eager or any("," in text for text in texts)):
+        return []
+    (lattice, moving), (used, shifted) = lattice_variables(texts), variables_in(texts, "n")
+    lattice = lattice or ["n"] * shifted
+    if not names and (eager or set(moving) - {"n"}):
+        continuous = [x for x in used if x not in lattice and (times or x != "t")]
+        names = sorted([*continuous, *lattice], key=lambda x: x == "t")
+    if len(names) < 2 or not set(lattice) & set(names):
+        return []
+    return [Lattice(x) if x in lattice else x for x in names]
 
 
 def parts_in(values: Sequence[Parsed], kinds: tuple[type, ...]) -> list[sp.Expr]:
@@ -298,7 +329,7 @@ def _name(text: str) -> str:
     return text
 
 
-def _name_of_unknown(unknown: object) -> str:
+def name_of_unknown(unknown: object) -> str:
     if isinstance(unknown, str):
         return _name(unknown)
     if isinstance(unknown, AppliedUndef | sp.Indexed):
@@ -308,17 +339,26 @@ def _name_of_unknown(unknown: object) -> str:
     raise UnsupportedError(f"{unknown!r} is no unknown: give a name, a Function or u(x)")
 
 
-def _variables(over: object, given: Sequence[sp.Basic]) -> list[sp.Symbol]:
-    if isinstance(over, set | frozenset):
-        raise UnsupportedError("the variables need an order: give a list, not a set")
-    variables = []
-    for x in _listed(over):
-        if isinstance(x, str):
-            own = (s for e in given for s in e.atoms(sp.Symbol) if s.name == x)
-            x = next(own, None) or sp.Symbol(_name(x))
-        if not isinstance(x, sp.Symbol | sp.Idx):
-            raise UnsupportedError(f"{x!r} is no variable: give a symbol, symbols, or Lattice(n)")
-        variables.append(x)
+def _variables(over: object, given: Sequence[sp.Basic]) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
+    """All of them, and those that have shifts."""
+    variables, shifted = [], []
+    for item in _in_order(over):
+        for x in _in_order(item.variable) if isinstance(item, Lattice) else [item]:
+            if isinstance(x, str):
+                own = (s for e in given for s in e.atoms(sp.Symbol) if s.name == x)
+                x = next(own, None) or sp.Symbol(_name(x))
+            if not isinstance(x, sp.Symbol | sp.Idx):
+                raise UnsupportedError(
+                    f"{x!r} is no variable: give a symbol, symbols, or Lattice(n)"
+                )
+            variables.append(x)
+            shifted += [x] * isinstance(item, Lattice)
     if not variables or len({x.name for x in variables}) < len(variables):
         raise UnsupportedError("give one variable, or several that differ")
-    return variables
+    return variables, shifted
+
+
+def _in_order(variables: object) -> list[Any]:
+    if isinstance(variables, set | frozenset):
+        raise UnsupportedError("the variables need an order: give a list, not a set")
+    return _listed(variables)

@@ -61,7 +61,7 @@ class Referee:
         self._ring, self._reference = ring, reference
         jet = ring.jet
         self._calculus = Calculus(
-            jet.variables, jet.discrete, ring.reader.floats, conditions, complex
+            jet.variables, jet.discrete, ring.reader.floats, conditions, complex, jet.continuous
         )
 
     def inverse(
@@ -93,8 +93,18 @@ class Referee:
 
         return self._confirm([*components, f], check)
 
-    def euler(self, f: sp.Expr, expressions: Mapping[sp.Expr, sp.Expr]) -> bool:
-        return self._confirm([f], lambda calculus: checks.euler(calculus, f, expressions))
+    def equal(self, left: sp.Expr, right: sp.Expr) -> bool:
+        return self._confirm([left], lambda calculus: checks.equal(calculus, left, right))
+
+    def sums_to_zero(
+        self, terms: Sequence[sp.Expr], conditions: Sequence[sp.Rel], *, holds: bool = True
+    ) -> bool:
+        return self._confirm(terms, partial(checks.zero_sum, terms=terms, holds=holds), conditions)
+
+    def euler(
+        self, f: sp.Expr, expressions: Mapping[sp.Expr, sp.Expr], conditions: Sequence[sp.Rel] = ()
+    ) -> bool:
+        return self._confirm([f], lambda c: checks.euler(c, f, expressions), conditions)
 
     def exactness(self, f: sp.Expr, *, exact: bool) -> bool:
         if exact:

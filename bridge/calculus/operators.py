@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from bridge.calculus.continuous import Continuous
 from bridge.calculus.discrete import Discrete
+from bridge.calculus.grid import Grid
 from bridge.calculus.protocol import Calculus, Representation, T
 from bridge.errors import UnsupportedError
 from bridge.jet.space import Coordinate, Unknown
@@ -13,6 +14,8 @@ from bridge.literals import Form
 
 
 def calculus_of(space: Representation[T]) -> Calculus[T]:
+    if space.jet.is_grid:
+        return Grid(space)
     return Discrete(space) if space.jet.discrete else Continuous(space)
 
 

@@ -5,30 +5,37 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bridge.api.arguments import Over
+from bridge.api.arguments import EngineChoice, Over
 from bridge.api.batch.solving import solve
 from bridge.api.inverting import verdict_on
+from bridge.api.laws.claims import claim_on
 from bridge.api.operators import euler_of
 from bridge.api.outcome import described, euler_record
-from bridge.api.problem import Problem, inferred
+from bridge.api.problem import Problem, inferred, inferred_grid
 from bridge.api.task import Task
 from bridge.cli.output import emit, emit_json, notice
+from bridge.engines.maxima.session import shared_session
 from bridge.errors import NotExactError, exit_status
 from bridge.jet.space import Lattice
 from bridge.notation.printers import render
-from bridge.notation.reading import statements
+from bridge.notation.reading import ordinary_variable, statements
 from bridge.notation.source import Source
 
 
 def invert(command: str, task: Task, style: str) -> int:
     """``integrate``, ``sum`` and ``div``."""
     f, names = Source(task.f), list(task.variables)
-    if command == "sum":
-        over: Over = Lattice(names or "n")
+    grid = inferred_grid([f], names, times=True, eager=command == "div")
+    if grid and command != "integrate":
+        over: Over = grid
+        if not names:
+            notice(f"homotopy: the variables are {', '.join(_names_of(grid))}; --vars sets others")
+    elif command == "sum":
+        over = Lattice(names or "n")
     elif command == "div" and not names:
-        found = inferred([f], times=True)
-        over = found if isinstance(found, list) and len(found) > 1 else ["x", "y"]
-        notice(f"homotopy: the variables are {', '.join(over)}; --vars sets others")
+        found = _names_of(inferred([f], times=True))
+        over = found = found if len(found) > 1 else ["x", "y"]
+        notice(f"homotopy: the variables are {', '.join(found)}; --vars sets others")
     else:
         over = names or ["x"]
     outcome = solve(replace(task, f=f, over=over, default_over=not names))
@@ -64,9 +71,19 @@ def invert(command: str, task: Task, style: str) -> int:
     return 0
 
 
+def engine_of(task: Task) -> EngineChoice:
+    return shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine
+
+
+def _names_of(over: Over) -> list[str]:
+    items = over if isinstance(over, list) else [over]
+    return [str(x.variable if isinstance(x, Lattice) else x) for x in items]
+
+
 def _advice(command: str, f: Source, names: list[str]) -> str:
     used = inferred([f], times=True)
     if command == "integrate" and not names and isinstance(used, list) and used != ["x"]:
+        used = _names_of(used)
         how = f"homotopy div --vars {','.join(used)}" if len(used) > 1 else f"--vars {used[0]}"
         return f"The variable is x; perhaps you meant {how}"
     return "--split gives the exact part and the remainder"
@@ -95,30 +112,53 @@ def euler(task: Task, style: str, order: Sequence[int]) -> int:
     return 0
 
 
-def verify(task: Task, style: str, claims: Sequence[str], *, lattice: bool) -> int:
+def _calculus_of_a_claim(texts: Sequence[Source], count: int, task: Task, *, lattice: bool) -> Over:
+    """Of the calculi that ``texts`` may be in, the one with ``count`` variables."""
+    names = task.variables
+    grid = inferred_grid(texts, names, times=True, eager=count > 1)
+    if grid and (names or len(grid) == count):
+        return grid
+    over = Lattice(list(names) or "n") if lattice else inferred(texts, names)
+    if names or not isinstance(over, list):
+        return over
+    options = over, inferred(texts, times=True), ["x", "y", "z"][:count]
+    return next((own for own in options if isinstance(own, list) and len(own) == count), over)
+
+
+def verify(
+    task: Task, style: str, claims: Sequence[str], on: Sequence[str], *, lattice: bool
+) -> int:
     f = Source(task.f)
-    parts = [part for claim in claims for part in statements(claim)]
-    several = len(parts) > 1 or (parts[0].tree.kind == "group" and len(parts[0].tree.children) > 1)
-    over = (
-        Lattice(list(task.variables) or "n") if lattice else inferred([f, *parts], task.variables)
-    )
-    if isinstance(over, list) and not task.variables:
-        count = len(parts) if len(parts) > 1 else len(parts[0].tree.children) if several else 1
-        options = inferred([f, *parts], times=True), ["x", "y", "z"][:count]
-        lists = (names for names in (over, *options) if isinstance(names, list))
-        over = next((names for names in lists if len(names) == count), over)
-    problem = Problem(
-        [parts if len(parts) > 1 else parts[0], f],
-        over,
-        task.unknowns,
-        raw=True,
-        reference=task.reference,
-        complex=task.complex,
-        forward_only=True,
-    )
-    verdict, jet = verdict_on(problem), problem.jet
-    if not task.variables:
-        problem.refuse_other_shifts()
+    parts, equations = ([part for text in own for part in statements(text)] for own in (claims, on))
+    tree = parts[0].tree
+    count = len(parts) if len(parts) > 1 else len(tree.children) if tree.kind == "group" else 1
+    over = _calculus_of_a_claim([*equations, f, *parts], count, task, lattice=lattice)
+    if equations:
+        over = (not task.variables and ordinary_variable(equations)) or over
+        posed, verdict = claim_on(
+            equations,
+            parts,
+            f,
+            over,
+            unknowns=task.unknowns,
+            complex=task.complex,
+            reference=task.reference,
+        )
+        problem = posed.problem
+    else:
+        problem = Problem(
+            [parts if len(parts) > 1 else parts[0], f],
+            over,
+            task.unknowns,
+            raw=True,
+            reference=task.reference,
+            complex=task.complex,
+            forward_only=True,
+        )
+        verdict = verdict_on(problem)
+        if not task.variables:
+            problem.refuse_other_shifts()
+    jet = problem.jet
     point = {render(z, jet, standalone=False): render(v, jet) for z, v in verdict.point.items()}
     if style == "json":
         record = described(problem).to_json() | {"holds": verdict.holds, "check": verdict.check}

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, cast
 
-from bridge.api.arguments import EngineChoice
+from bridge.api.arguments import Over
 from bridge.api.laws.searching import Asked, laws_of
 from bridge.api.laws.system import given_system
-from bridge.api.problem import inferred, run
+from bridge.api.problem import inferred, inferred_grid, run
 from bridge.api.task import Task
+from bridge.cli.commands import engine_of
 from bridge.cli.output import emit, emit_json, notice
-from bridge.engines.maxima.session import shared_session
 from bridge.laws.law import Law, Laws
 from bridge.notation.printers import as_text
 from bridge.notation.reading import ordinary_variable, statements
@@ -30,20 +30,19 @@ def laws(
 ) -> int:
     equations = [part for text in cast(list[str], task.f) for part in statements(text)]
     variable = None if task.variables else ordinary_variable(equations)
-    engine: EngineChoice = (
-        shared_session(task.maxima) if task.maxima and task.engine != "sympy" else task.engine
-    )
+    engine = engine_of(task)
 
     def work() -> Laws:
         system = given_system(
             equations,
-            variable or inferred(equations, task.variables),
+            variable or _space(equations, task.variables),
             terms=[density] if density is not None else multipliers or candidates,
             nonzero=nonzero,
             unknowns=task.unknowns,
             complex=task.complex,
             reference=task.reference,
             ordinary=True,
+            find_step=not task.variables,
         )
         if density is not None:
             return Laws([system.of_density(engine)])
@@ -65,6 +64,11 @@ def laws(
     if found.complete:
         notice(f"homotopy: complete: {found._proved}")
     return 0
+
+
+def _space(equations: Sequence[str], names: Sequence[str]) -> Over:
+    grid = inferred_grid(equations, names, eager=True)
+    return grid or inferred(equations, names)
 
 
 def _record(law: Law) -> dict[str, Any]:

@@ -214,11 +214,14 @@ def euler(order: str, **options: Any) -> int:
 @_expression
 @click.option("--claim", required=True, multiple=True, help="The claimed F; (F1, F2) for a flux.")
 @_flag("--lattice", "Judge it as a sum, though nothing is shifted.")
-def verify(claim: tuple[str, ...], *, lattice: bool, **options: Any) -> int:
-    """Judge a claimed antiderivative, sum or flux of EXPRESSION."""
+@click.option("--on", multiple=True, metavar="EQUATION", help="Judge it on these solutions.")
+def verify(claim: tuple[str, ...], on: tuple[str, ...], *, lattice: bool, **options: Any) -> int:
+    """Judge a claimed antiderivative, sum or flux of EXPRESSION, or with --on a law."""
+    if on and not options["expression"] and options["file"] is None:
+        options["expression"] = ("0",)
     return _run(
         options,
-        lambda commands, *rest: commands.verify(*rest, claim, lattice=lattice),
+        lambda commands, *rest: commands.verify(*rest, claim, on, lattice=lattice),
         engine=False,
     )
 
@@ -255,6 +258,33 @@ def laws(rank: str | None, weights: str | None, explicit: int | None, **options:
         from bridge.cli import laws
 
         return laws.laws(task, style, **search)
+
+    return _run(options, job, many=True)
+
+
+@cli.command()
+@_all(click.argument("expression", nargs=-1, metavar="EQUATION..."), _file, _style, _common)
+def lagrangian(**options: Any) -> int:
+    """Find a Lagrangian whose Euler expressions are the equations."""
+
+    def job(_commands: object, task: Task, style: str) -> int:
+        from bridge.cli import variational
+
+        return variational.lagrangian(task, style)
+
+    return _run(options, job, many=True)
+
+
+@cli.command()
+@_all(click.argument("expression", nargs=-1, metavar="LAGRANGIAN [Q]..."), _file, _style, _common)
+@click.option("--characteristic", multiple=True, metavar="Q", help="One for each unknown.")
+def noether(characteristic: tuple[str, ...], **options: Any) -> int:
+    """Find the conserved current of the symmetry with the characteristic Q."""
+
+    def job(_commands: object, task: Task, style: str) -> int:
+        from bridge.cli import variational
+
+        return variational.noether(task, style, characteristic)
 
     return _run(options, job, many=True)
 

@@ -40,7 +40,7 @@ def sign(b: Element, expr: sp.Expr | None) -> Element:
     is_complex = any(map(bounds.is_imaginary_unit, b.generators))
     if is_complex:
         return b * inverse(absolute(b, None))
-    if ring.varies_in(b) and not ring.jet.discrete:
+    if ring.varies_in(b) and not all(ring.jet.shifts):
         return absolute(
             b, sp.Abs(*expr.args, evaluate=False) if expr is not None else None
         ) * inverse(b)

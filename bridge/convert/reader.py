@@ -214,7 +214,7 @@ class Reader:
     def _in_symbol(self, e: sp.Expr, value: Element, symbol: sp.Symbol, count: int) -> Element:
         """The derivative through everything. That of a jump would be a delta function."""
         ring = self._ring
-        if ring.jet.discrete or symbol not in ring.jet.variables or not kinks(value):
+        if symbol in ring.jet.lattice or symbol not in ring.jet.variables or not kinks(value):
             return ring.differentiate(value, symbol, count)
         for _ in range(count):
             if has_jump(value, ring.jet.variables.index(symbol)):

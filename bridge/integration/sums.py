@@ -57,6 +57,11 @@ def antidifference(work: Workspace, f: Element, n: Generator) -> Element:
     return F
 
 
+def _shift(f: Element, steps: int, n: Generator) -> Element:
+    ring = ring_of(f)
+    return ring.shift(f, steps, ring.jet.variables.index(n.expr))
+
+
 def _rationalized(f: Element) -> Element:
     """``f`` with denominators such as ``sqrt(n) + sqrt(n - 1)`` moved above the line."""
     for q in (g for g in f.generators if isinstance(g, Inverse) and not g.reciprocal):
@@ -112,7 +117,7 @@ def _telescoped(f: Element, n: Generator) -> tuple[Element, Element]:
             (k, groups[m] * ring.monomial(m))
             for k in range(1, _LONGEST_SHIFT if len(present) > 1 else 0)
             for own, m in present.items()
-            if (lower := frozenset(kernels(ring.shift(ring.monomial(m), -k)))) != own
+            if (lower := frozenset(kernels(_shift(ring.monomial(m), -k, n)))) != own
             and lower in present
         )
         if (move := next(moves, None)) is None:
@@ -120,7 +125,7 @@ def _telescoped(f: Element, n: Generator) -> tuple[Element, Element]:
         steps, part = move
         f -= part
         for _ in range(steps):
-            part = ring.shift(part, -1)
+            part = _shift(part, -1, n)
             F += part
         f += part
     return F, f
@@ -188,22 +193,22 @@ def _sum_of_waves(f: Element, n: Generator) -> Element | None:
         if len(waves) != 1 or w.degree(waves[0]) != 1:
             return None
         growth, a = w.coefficients(waves[0])[1], ring.partial(waves[0].operands[0], n)
-        r = cancel(ring.shift(growth, 1) * inverse(growth))
+        r = cancel(_shift(growth, 1, n) * inverse(growth))
         if n in r.below | a.below or (r == 1 and ring.is_zero(ring.apply(sp.sin, a / 2))):
             return None
         while p:  # Σ p ΔW = p W − Σ Δp DW
-            W = _sum_of_one_wave(w, r, a)
+            W = _sum_of_one_wave(w, r, a, n)
             F += p * W
-            p, w = p - ring.shift(p, 1), ring.shift(W, 1)
+            p, w = p - _shift(p, 1, n), _shift(W, 1, n)
     return F
 
 
-def _sum_of_one_wave(w: Element, r: Element, a: Element) -> Element:
+def _sum_of_one_wave(w: Element, r: Element, a: Element, n: Generator) -> Element:
     """``W`` with ``ΔW = w``, for ``w`` a constant times ``r^n sin(a n + b)``."""
     ring = ring_of(w)
     if r != 1:  # From the recurrence D²w − 2r cos(a) Dw + r²w = 0.
         c = -r * ring.apply(sp.cos, a) * 2 + 1
-        return -(ring.shift(w, 1) + c * w) * inverse(c + r**2)
+        return -(_shift(w, 1, n) + c * w) * inverse(c + r**2)
     # The same in half angles, which is shorter: Δ cos(θ − a/2) = −2 sin(a/2) sin θ.
     (wave,) = (g for g in w.generators if function_of(g) in (sp.sin, sp.cos) and ring.varies(g))
     sign, other = (-2, sp.cos) if function_of(wave) is sp.sin else (2, sp.sin)

@@ -35,13 +35,13 @@ def check(work: Workspace, components: Sequence[sp.Expr], f: Element) -> Proof |
         if logs and (proof := vanishes(residual, [g.operands[0] for g in logs])):
             work.conditions += [sp.Gt(g.expr.args[0], 0, evaluate=False) for g in logs]
     if proof:
-        work.conditions += _denominators(answer, f) + _convergence(answer, f) + _assumed(work)
-        work.conditions += [] if ring.jet.discrete else _jumps(answer, f)
+        work.conditions += denominators(answer, f) + _convergence(answer, f) + _assumed(work)
+        work.conditions += _jumps([F for F, s in zip(answer, ring.jet.shifts) if not s], f)
         work.conditions += positive_arguments(g for F in answer for g in F.below)
     return proof
 
 
-def _denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
+def denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
     """The parameter values at which the answer fails though ``f`` is defined."""
     ring, conditions = ring_of(f), []
     new = frozenset().union(*(F.below for F in answer)) - f.below

@@ -49,7 +49,7 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     ring = ring_of(f)
     residual = calculus_of(ring).total(claim) - f
     if proof := vanishes(residual):
-        if not ring.jet.discrete and any(map(has_jump, claim, range(len(claim)))):
+        if any(not ring.jet.shifts[i] and has_jump(F, i) for i, F in enumerate(claim)):
             message = (
                 "the claim holds between the zeros of an absolute value or sign, and jumps there"
             )

@@ -1,4 +1,4 @@
-"""From an expression to its checked inverse, in any of the three calculi.
+"""From an expression to its checked inverse, in any calculus.
 
 Steps 1 to 3 are the paper's. The others go past it, to terms free of the unknowns, to kinks, and to
 an answer that is short and checked.
@@ -24,6 +24,8 @@ from bridge.integration.workspace import Workspace
 from bridge.inversion.check import check
 from bridge.inversion.exactness import not_exact, require_exact
 from bridge.inversion.flux import divergence
+from bridge.inversion.flux.grid import grid_flux
+from bridge.inversion.flux.translates import Translates
 from bridge.inversion.primitives import by_primitives, primitives
 from bridge.inversion.ray import Diverges, along_ray
 from bridge.inversion.staircase import potential, staircase
@@ -51,14 +53,14 @@ def invert(work: Workspace, f: Element, path: Path = "auto", *, expanded: bool =
     work.given_kernels = f.below
     for components in _attempts(work, f, path):  # Steps 1 to 4.
         # 5. Remove jumps at the kinks of absolute values.
-        smooth = components if ring.jet.discrete else _without_jumps(components, f)
+        smooth = _without_jumps(components, f)
         # 6. Write the answer in a short form.
         tidied = tuple(tidy(work, F, drop_constant=True, expanded=expanded) for F in smooth)
         # 7. Differentiate or difference it back.
         for candidate in _on_each_branch(work, tidied):
             if proof := check(work, candidate, f):
                 return Answer(candidate, proof)
-    if ring.jet.discrete and _is_piecewise(work, ring.read(tidied[0]), f):
+    if ring.jet.discrete and _is_piecewise(work, list(map(ring.read, tidied)), f):
         raise not_exact(f, {}, "it is one only on some of its branches")
     raise VerificationError(
         f"the answer found with {work.engine.name} failed the check, and is withheld"
@@ -99,9 +101,15 @@ def _in_several_variables(work: Workspace, f: Element, path: Path) -> list[Eleme
     if path == "ray":
         require_exact(work, f, f)
         components = divergence.by_ray(work, f)
+    elif work.ring.jet.is_grid:
+        components = grid_flux(work, f, _as_elements)
     else:
         components = divergence.concise_flux(work, f)
     return _with_explicit_part(work, components, f, path)
+
+
+def _as_elements(work: Workspace, f: Element) -> list[Element]:
+    return list(map(work.ring.read, invert(work, f).components))
 
 
 def _attempts(work: Workspace, f: Element, path: Path) -> Iterator[list[Element]]:
@@ -121,7 +129,8 @@ def _attempts(work: Workspace, f: Element, path: Path) -> Iterator[list[Element]
 
 
 def _without_jumps(components: list[Element], f: Element) -> list[Element]:
-    smooth = [jumps.without_jumps(F, axis) for axis, F in enumerate(components)]
+    shifts = ring_of(f).jet.shifts
+    smooth = [F if shifts[i] else jumps.without_jumps(F, i) for i, F in enumerate(components)]
     if any(F is None for F in smooth):
         raise not_exact(f, {}, "it is one only on each side of the kink of an absolute value")
     return [F for F in smooth if F is not None]
@@ -144,15 +153,17 @@ def _on_each_branch(
 ) -> Iterator[tuple[sp.Expr, ...]]:
     """The answer, and on a lattice its logarithms on other branches: Δ does not remove 2πi."""
     yield components
-    if work.ring.jet.discrete and components[0].has(sp.log):
-        F = components[0]
-        yield (sp.logcombine(sp.expand_mul(F), force=True),)
-        yield (F.replace(sp.log, lambda a: sp.log(sp.Abs(a, evaluate=False), evaluate=False)),)
+    if work.ring.jet.discrete and any(F.has(sp.log) for F in components):
+        yield tuple(sp.logcombine(sp.expand_mul(F), force=True) for F in components)
+        yield tuple(
+            F.replace(sp.log, lambda a: sp.log(sp.Abs(a, evaluate=False), evaluate=False))
+            for F in components
+        )
 
 
-def _is_piecewise(work: Workspace, F: Element, f: Element) -> bool:
+def _is_piecewise(work: Workspace, F: list[Element], f: Element) -> bool:
     """Whether ``f − ΔF`` is constant on each branch of ``f``, as a sum of ``atan`` can be."""
-    ring, left = work.ring, f - work.calculus.total([F])
+    ring, left = work.ring, f - work.calculus.total(F)
     flat = all(ring.is_zero(ring.partial(left, z)) for z in ring.leaves(left))
     return flat and bool(ring.leaves(left)) and any(map(has_branches, f.below))
 
@@ -161,11 +172,11 @@ def is_exact(f: Element, workspace: Callable[[], Workspace]) -> bool:
     """The Euler test. It is local, so an expression with kinks or branches is inverted too."""
     ring = ring_of(f)
     if ring.jet.discrete:
-        f = telescope(f)[1]
+        f = Translates(f).cancel().rest if ring.jet.is_grid else telescope(f)[1]
     if not all(map(ring.is_zero, euler_expressions(calculus_of(ring), f).values())):
         return False
     branching = any(has_branches(g) and ring.leaves(g.element) for g in f.below)
-    if branching if ring.jet.discrete else jumps.kinks(f):
+    if (branching and ring.jet.discrete) or (not all(ring.jet.shifts) and jumps.kinks(f)):
         try:
             invert(workspace(), f)
         except NotExactError:

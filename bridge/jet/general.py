@@ -39,7 +39,7 @@ class GeneralJet:
     def derivative(self, f: sp.Expr, axis: int) -> sp.Expr:
         return f.diff(self.jet.variables[axis])
 
-    def shift(self, f: sp.Expr, steps: int) -> sp.Expr:
-        (n,) = self.jet.variables
+    def shift(self, f: sp.Expr, steps: int, axis: int = 0) -> sp.Expr:
+        n = self.jet.variables[axis]
         binds = f.has(sp.Sum, sp.Product, sp.Integral, sp.Subs, sp.Derivative)
         return f.subs(n, n + steps) if binds else f.xreplace({n: n + steps})

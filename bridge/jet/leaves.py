@@ -27,5 +27,5 @@ class JetLeaf(Generator):
         """A positive function has derivatives of both signs, but positive shifts."""
         if self.jet.is_complex(self.coordinate.unknown):
             return _ANY_COMPLEX
-        shifted = self.jet.discrete or not self.coordinate.order
+        shifted = not self.jet.derivative_order(self.coordinate)
         return self.expr if shifted and not self.coordinate.unknown.further else _ANY_REAL

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import add
 from typing import cast
 
 import sympy as sp
@@ -24,7 +25,7 @@ class PolynomialJet(Ring):
         super().__init__()
         self.jet = jet
         self._rules: dict[Generator | sp.Symbol, ChainRule] = {}
-        self._shifts: dict[int, Substitution] = {}
+        self._shifts: dict[tuple[int, ...], Substitution] = {}
 
     def apply(self, function: type[sp.Function], *operands: Element) -> Element:
         return apply(function, operands)
@@ -61,7 +62,7 @@ class PolynomialJet(Ring):
         return name in self.jet.given
 
     def is_integer(self, g: Generator) -> bool:
-        on_lattice = self.jet.discrete and isinstance(g, Atom) and g.expr in self.jet.variables
+        on_lattice = isinstance(g, Atom) and g.expr in self.jet.lattice
         return on_lattice or super().is_integer(g)
 
     def varies(self, g: Generator) -> bool:
@@ -99,7 +100,7 @@ class PolynomialJet(Ring):
         return self._rules[symbol]
 
     def differentiate(self, f: Element, symbol: sp.Symbol, times: int = 1) -> Element:
-        if len(f) == 1 and not self.jet.discrete and symbol in self.jet.variables:
+        if len(f) == 1 and symbol in self.jet.variables and symbol not in self.jet.lattice:
             for g in f.generators:  # A lone coordinate needs none of those on the way.
                 if isinstance(g, JetLeaf) and g.element == f:
                     axis = self.jet.variables.index(symbol)
@@ -126,15 +127,22 @@ class PolynomialJet(Ring):
     def derivative(self, f: Element, axis: int) -> Element:
         return self.differentiate(f, self.jet.variables[axis])
 
-    def shift(self, f: Element, steps: int) -> Element:
+    def shift(self, f: Element, steps: int, axis: int = 0) -> Element:
+        return self.translate(f, tuple(steps * (i == axis) for i in range(len(self.jet.variables))))
+
+    def translate(self, f: Element, steps: tuple[int, ...]) -> Element:
+        """``f`` shifted by so many steps in each variable."""
+
         def image(g: Generator) -> Element | None:
             if isinstance(g, JetLeaf):
-                return self.coordinate(g.coordinate.moved(0, steps))
-            return g.element + steps if g.expr in self.jet.variables else None
+                unknown, place = g.coordinate
+                return self.coordinate(Coordinate(unknown, tuple(map(add, place, steps))))
+            variables = self.jet.variables
+            return g.element + steps[variables.index(g.expr)] if g.expr in variables else None
 
         if steps not in self._shifts:
             self._shifts[steps] = Substitution(image)
-        return self._shifts[steps](f) if steps else f
+        return self._shifts[steps](f) if any(steps) else f
 
 
 def ring_of(part: Element | Generator) -> PolynomialJet:

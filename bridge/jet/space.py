@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import total_ordering
+from functools import cached_property, total_ordering
 from typing import NamedTuple
 
 import sympy as sp
@@ -25,8 +25,9 @@ class Lattice:
 
     Parameters
     ----------
-    variable : Symbol or str
-        The lattice variable ``n``. An unknown is then ``u(n + k)`` or ``u[n + k]``.
+    variable : Symbol or str, or a list of them
+        The lattice variable ``n``. An unknown is then ``u(n + k)`` or ``u[n + k]``. Several are
+        ``Lattice([m, n])``, and ``[x, Lattice(n)]`` has derivatives and shifts together.
 
     Examples
     --------
@@ -96,12 +97,19 @@ class Jet:
 
     given: frozenset[str] = frozenset()
     complex: frozenset[str] = frozenset()
+    # Those among the variables of a ``discrete`` jet that have derivatives, and not shifts.
+    continuous: tuple[sp.Symbol, ...] = ()
 
     def __init__(
-        self, variables: Sequence[sp.Symbol], *, discrete: bool, names: Iterable[str] | None = None
+        self,
+        variables: Sequence[sp.Symbol],
+        *,
+        discrete: bool,
+        names: Iterable[str] | None = None,
+        continuous: Iterable[sp.Symbol] = (),
     ) -> None:
         self.variables = tuple(variables)
-        self.discrete = discrete
+        self.discrete, self.continuous = discrete, tuple(continuous)
         self.origin = (0,) * len(self.variables)
         self._names = None if names is None else frozenset(names)
         self._bases: dict[Unknown, sp.Expr] = {}
@@ -113,12 +121,40 @@ class Jet:
     def unknowns(self) -> list[Unknown]:
         return sorted(self._bases)
 
+    @cached_property
+    def lattice(self) -> tuple[sp.Symbol, ...]:
+        """The variables that have shifts."""
+        return tuple(n for n in self.variables if self.discrete and n not in self.continuous)
+
+    @cached_property
+    def shifts(self) -> tuple[bool, ...]:
+        """For each variable, whether it has shifts."""
+        return tuple(x in self.lattice for x in self.variables)
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether there are several variables, and one at least has shifts."""
+        return self.discrete and len(self.variables) > 1
+
+    @property
+    def over(self) -> list[sp.Symbol | Lattice]:
+        """As a public call takes it."""
+        return [Lattice(x) if x in self.lattice else x for x in self.variables]
+
+    def site(self, place: Sequence[int]) -> tuple[int, ...]:
+        """The shifts of ``place``, with zeros for its derivatives."""
+        return tuple(k * is_shift for k, is_shift in zip(place, self.shifts))
+
+    def derivative_order(self, coordinate: Coordinate) -> int:
+        return coordinate.order - sum(self.site(coordinate.place))
+
     @property
     def description(self) -> str:
         """Such as ``derivative in x``."""
         continuous = "divergence" if len(self.variables) > 1 else "derivative"
-        kind = "difference" if self.discrete else continuous
-        return f"{kind} in {', '.join(map(str, self.variables))}"
+        kind = "difference" if all(self.shifts) else continuous
+        shifted = f", with shifts in {', '.join(map(str, self.lattice))}" * bool(self.continuous)
+        return f"{kind} in {', '.join(map(str, self.variables))}{shifted}"
 
     def base(self, unknown: Unknown) -> sp.Expr:
         """``u(x)``, or ``Derivative(u(x, t), t)``."""
@@ -133,16 +169,18 @@ class Jet:
             self._irregular[name] = application
             self._refuse_irregular(name, moving)
             return None
-        base, place = application, self.origin
-        if self.discrete and moving[0] not in self.variables:
-            number, rest = moving[0].as_coeff_Add()
-            steps = number.p if number.is_Integer else int(sp.floor(number))
-            limits.require("a shift", abs(steps), limits.SHIFT)
-            origin = rest if number.is_Integer else moving[0] - steps
-            base, place = application.xreplace({moving[0]: origin}), (steps,)
+        origins, place = {}, list(self.origin)
+        for arg in moving if self.discrete else ():
+            if arg not in self.variables:
+                number, rest = arg.as_coeff_Add()
+                steps = number.p if number.is_Integer else int(sp.floor(number))
+                limits.require("a shift", abs(steps), limits.SHIFT)
+                origins[arg] = rest if number.is_Integer else arg - steps
+                place[self.variables.index(self._variable_of(arg))] = steps
+        base = application.xreplace(origins) if origins else application
         unknown = self._register(base, name)
         self._refuse_irregular(name, moving)
-        return Coordinate(unknown, place)
+        return Coordinate(unknown, tuple(place))
 
     def is_complex(self, unknown: Unknown) -> bool:
         return unknown.name in self.complex or unknown.is_conjugate
@@ -182,10 +220,14 @@ class Jet:
 
     def _is_regular(self, moving: Sequence[sp.Expr]) -> bool:
         """Whether these arguments are the variables, on a lattice up to a shift."""
-        if not self.discrete:
-            return len(moving) == len(self.variables) and set(moving) == set(self.variables)
-        (n,) = self.variables
-        return len(moving) == 1 and (moving[0].as_coeff_Add()[1] == n or not (moving[0] - n).has(n))
+        found = map(self._variable_of, moving) if self.discrete else moving
+        return len(moving) == len(self.variables) and set(found) == set(self.variables)
+
+    def _variable_of(self, arg: sp.Expr) -> sp.Expr:
+        """``n`` for ``n`` plus a constant, if it has shifts."""
+        if (rest := arg.as_coeff_Add()[1]) in self.lattice:
+            return rest
+        return next((n for n in self.lattice if not (arg - n).has(*self.variables)), arg)
 
     def _register(self, base: sp.Expr, name: str) -> Unknown:
         if base not in self._by_base:
@@ -202,6 +244,8 @@ class Jet:
         if meant or any(u.name == name for u in self._bases):
             listed = ", ".join(map(str, self.variables))
             form = f"{listed} plus a whole number" if self.discrete else f"{listed}, unshifted"
+            if self.is_grid:
+                form = f"{listed}, with whole shifts in {', '.join(map(str, self.lattice))}"
             raise UnsupportedError(
                 f"{self._irregular[name]} is not an unknown here: an unknown is applied to {form}"
             )
@@ -209,7 +253,7 @@ class Jet:
     def differentiated(self, coordinate: Coordinate, symbol: sp.Symbol) -> Coordinate | None:
         """The derivative of a coordinate in any symbol, or ``None`` where it is zero."""
         if symbol in self.variables:
-            if self.discrete:
+            if symbol in self.lattice:
                 raise UnsupportedError(f"{symbol} is the lattice variable, and has no derivative")
             return coordinate.moved(self.variables.index(symbol))
         unknown = coordinate.unknown
@@ -229,11 +273,10 @@ class Jet:
         unknown, place = coordinate
         base = self._bases[unknown]
         counts = [(self._symbols[name], count) for name, count in unknown.further]
-        if not self.discrete:
-            counts += [(x, count) for x, count in zip(self.variables, place) if count]
-        elif place[0]:
-            (n,) = self.variables
-            base = base.xreplace({n: n + place[0]})
+        steps = [(x, k) for x, k in zip(self.variables, place) if k]
+        counts += [(x, k) for x, k in steps if x not in self.lattice]
+        if moved := {n: n + k for n, k in steps if n in self.lattice}:
+            base = base.xreplace(moved)
         if counts:
             # As diff would build it, without its slow search for variables that depend on others.
             counts.sort(key=lambda pair: pair[0].sort_key())

@@ -15,10 +15,10 @@ from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
 from bridge.integration.workspace import Workspace
 from bridge.laws.candidates.bounds import Bounds
-from bridge.laws.general.membership import is_member
 from bridge.laws.law import Law
 from bridge.laws.linear.branches import Branch
 from bridge.laws.linear.matrix import Parts
+from bridge.laws.linear.membership import is_member
 from bridge.laws.methods.method import Found, Method
 from bridge.notation.printers import brief, render
 from bridge.overdetermined.independence import are_independent

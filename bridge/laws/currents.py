@@ -81,7 +81,7 @@ class Currents:
         """The current inverts ``Σ Λ_i Δ_i``."""
         ring, time = self.work.ring, self.time
         f = ring.sum(m * e for m, e in zip(multipliers, self.equations, strict=True))
-        if not ring.jet.discrete or time is None:
+        if time is None or time.expr in ring.jet.variables:
             try:
                 return self.law(multipliers, list(map(self._plain, self.inverse(f))))
             except NotExactError as error:

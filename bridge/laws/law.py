@@ -96,13 +96,18 @@ class Law:
         def show(e: sp.Expr) -> str:
             return self._shown(e, "latex")
 
+        def operator(x: sp.Symbol) -> str:
+            if x not in self._jet.lattice:
+                return "D_t" if show(x) == "t" else f"D_{{{show(x)}}}"
+            return rf"\Delta_{{{show(x)}}}" if self._jet.is_grid else r"\Delta"
+
         space = [x for x in self._jet.variables if x != self._time]
-        operators = [r"\Delta"] if self._jet.discrete else [f"D_{{{show(x)}}}" for x in space]
-        parts = list(zip(operators, self.flux if isinstance(self.flux, tuple) else (self.flux,)))
+        parts = list(
+            zip(map(operator, space), self.flux if isinstance(self.flux, tuple) else (self.flux,))
+        )
         if self._time is not None:
-            time = show(self._time)
-            parts.insert(0, ("D_t" if time == "t" else f"D_{{{time}}}", self.density))
-        text = " + ".join(rf"{operator}\left({show(e)}\right)" for operator, e in parts) + " = 0"
+            parts.insert(0, (operator(self._time), self.density))
+        text = " + ".join(rf"{D}\left({show(e)}\right)" for D, e in parts) + " = 0"
         clauses = {"for any": self.free, "with": self.constraints, "if": self.conditions}
         return text + "".join(
             rf" \quad \text{{{words} }} {self._listed(values, 'latex')}"

@@ -12,12 +12,14 @@ from bridge.errors import LimitError
 from bridge.laws.ansatz import AnsatzSearch
 from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
-from bridge.laws.general.classification import FAILURES, Effort
+from bridge.laws.general.classification import Effort
 from bridge.laws.general.ordinary import OrdinarySearch
 from bridge.laws.general.search import GeneralSearch
 from bridge.laws.law import Laws
+from bridge.laws.methods.differences import Differences
 from bridge.laws.methods.integrals import FirstIntegrals
 from bridge.laws.methods.method import Method, Request
+from bridge.overdetermined.solver import FAILURES
 
 # A million steps take about a second. The caller asked for an order, for a general search, or for
 # neither.
@@ -91,6 +93,10 @@ class _Search:
         basis, method = self._basis, self._basis.method
         mingled = effort.thorough and isinstance(method, FirstIntegrals)
         basis.next_stage(is_general=True, follows=not mingled)
+        if isinstance(method, Differences):
+            note = "a general search takes differential equations, and lattices in one variable"
+            basis.notes += [note] * (effort.thorough and not method.is_map)
+            return None
         if isinstance(method, FirstIntegrals):
             ordinary = OrdinarySearch(basis, self._request, order, effort)
             ordinary.run()

@@ -184,12 +184,13 @@ class Builder:
 
     def _prime_variable(self, node: Node) -> sp.Symbol:
         names = self._names
-        if len(names.variables) > 1:
-            first, second = (f"a derivative in {x}" for x in names.variables[:2])
+        continuous = [x for x in names.variables if x not in names.shifted]
+        if len(continuous) > 1:
+            first, second = (f"a derivative in {x}" for x in continuous[:2])
             raise self._source.two_ways(
                 node, first, second, "use a subscript in place of the prime"
             )
-        return names.symbol("t" if names.discrete else names.variables[0])
+        return names.symbol(next(iter(continuous), "t"))
 
     def _name(self, node: Node) -> sp.Expr:
         names, spelling = self._names, self._names.spelling(node)
@@ -212,7 +213,8 @@ class Builder:
             advice = f"for a lattice use `homotopy sum`, or bridge.Lattice({names.lattice})"
             raise self._source.error(node, f"{node.text} has a shift; {advice}")
         signature = names.signature(spelling.base)
-        return [names.symbol(x) + (shift or 0 if x == names.lattice else 0) for x in signature]
+        steps = {names.lattice: shift or 0} | dict(spelling.sites)
+        return [names.symbol(x) + steps.get(x, 0) for x in signature]
 
     def _head(self, name: str, args: Sequence[sp.Expr]) -> sp.Expr:
         head = self._names.heads.get(name) or sp.Function(name)
@@ -317,6 +319,9 @@ class Builder:
         elif len(args) == 1 and variable.name == names.lattice:
             limits.require("a shift", abs(int(offset)), limits.SHIFT)
             args = self._usual_arguments(node, spelling, offset)
+        elif sorted(str(a.as_coeff_Add()[1]) for a in args) == sorted(names.shifted):
+            sites = {str(a.as_coeff_Add()[1]): a for a in args}
+            args = [sites.get(x, names.symbol(x)) for x in names.signature(spelling.base)]
         elif not names.discrete and offset != 0:
             advice = f"for a lattice use `homotopy sum --vars {variable}`, or bridge.Lattice"
             raise self._source.two_ways(node, "a shift", f"{node.text}*(...), a product", advice)

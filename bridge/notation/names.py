@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import sympy as sp
@@ -41,6 +41,8 @@ class Spelling:
     orders: tuple[tuple[str, int], ...] = ()
     shift: int | None = None
     primes: int = 0
+    # On a lattice in several variables, the shift in each, in the order written.
+    sites: tuple[tuple[str, int], ...] = ()
 
     @property
     def marked(self) -> bool:
@@ -48,6 +50,9 @@ class Spelling:
 
 
 def spell(text: str, variables: Collection[str], lattice: str) -> Spelling:
+    """``lattice`` is the lattice variable, or several with commas between them."""
+    if "," in lattice:
+        return _on_a_grid(text, variables, lattice.split(","))
     base = text.strip("'")
     primes = len(text) - len(text.rstrip("'"))
     for applied in (False, True):
@@ -77,6 +82,19 @@ def spell(text: str, variables: Collection[str], lattice: str) -> Spelling:
     return Spelling(base, tuple(orders), shift, primes)
 
 
+def _on_a_grid(text: str, variables: Collection[str], lattice: Sequence[str]) -> Spelling:
+    """``u_{m+1,n}``, or ``u_{m+1,n,t}`` with a derivative."""
+    others, plain = [x for x in variables if x not in lattice], re.sub(r"\s", "", text)
+    site = rf"(?:{'|'.join(map(re.escape, lattice))})(?:[+-][0-9]+)?"
+    match = re.fullmatch(rf"(.+)_\{{({site}(?:,{site})+)(?:,(\w+))?\}}(.*)", plain)
+    found = re.findall(r"(\w+?)([+-][0-9]+)?(?:,|$)", match[2]) if match else []
+    if not match or sorted(n for n, _ in found) != sorted(lattice):
+        return spell(text, others, "_")
+    rest = spell(match[1] + (f"_{match[3]}" if match[3] else "") + match[4], others, "_")
+    sites = tuple((n, _whole(k or "0", "a shift", limits.SHIFT)) for n, k in found)
+    return replace(rest, shift=0, sites=sites)
+
+
 def _whole(digits: str, what: str, limit: int) -> int:
     limits.require(what, abs(int(digits[:30])), limit)
     return int(digits[:30])
@@ -98,13 +116,15 @@ class Names:
         sources: Sequence[Source],
         variables: Sequence[sp.Symbol],
         *,
-        discrete: bool,
+        shifted: Sequence[sp.Symbol],
         unknowns: Collection[str] | None,
         examples: Sequence[Example],
     ) -> None:
         self.variables = [str(x.name) for x in variables]
-        self.discrete = discrete
-        self.lattice = self.variables[0] if discrete else "n" if "n" not in self.variables else "_"
+        self.shifted, self.discrete = [str(n.name) for n in shifted], bool(shifted)
+        self.lattice = ",".join(self.shifted) or ("n" if "n" not in self.variables else "_")
+        # The order in which each function has the lattice variables.
+        self._sites: dict[str, tuple[str, ...]] = {}
         self._listed = unknowns
         self._symbols: dict[str, sp.Symbol] = {}
         self.heads: dict[str, Head] = {}
@@ -134,7 +154,10 @@ class Names:
     def signature(self, name: str) -> tuple[str, ...]:
         """The variables on which a function that is written without arguments depends."""
         usual = dict.fromkeys([*self.variables, *sorted(self._further, key=_time_last)])
-        return self._signatures.get(name, tuple(usual))
+        own = iter(self._sites.get(name, self.shifted))
+        return self._signatures.get(
+            name, tuple(next(own) if x in self.shifted else x for x in usual)
+        )
 
     def is_variable(self, name: str) -> bool:
         return name in self.variables or name in self._further
@@ -174,6 +197,7 @@ class Names:
                 spelling = self.spelling(node)
                 (self._marked if spelling.marked else self.bare).add(spelling.base)
                 self._note_orders(spelling)
+                self._note_sites(source, node, [n for n, _ in spelling.sites])
             elif node.kind in ("call", "index"):
                 calls.append(node)
         # The g(k) in a sum over k says nothing of what g is a function of.
@@ -194,6 +218,12 @@ class Names:
         ranges = [e.children for e in rest if e.kind == "group"] or [tuple(rest)]
         bound = {r[0].text for r in ranges if len(r) > 1} - {*self.variables, "t"}
         return [e for e in body.walk() if len(e.children) == 1 and e.children[0].text in bound]
+
+    def _note_sites(self, source: Source, node: Node, written: Sequence[str]) -> None:
+        name, order = self.spelling(node).base, tuple(n for n in written if n in self.shifted)
+        if len(order) == len(self.shifted) and self._sites.setdefault(name, order) != order:
+            before = ", ".join(self._sites[name])
+            raise source.error(node, f"{name} is also applied to ({before}); choose one")
 
     def _note_orders(self, spelling: Spelling) -> None:
         letters = [letter for letter, _ in spelling.orders]
@@ -229,8 +259,9 @@ class Names:
         self._note_orders(spelling)
         names = tuple(map(str, arguments))
         if spelling.shift is not None and self.lattice not in names:  # u_{n+1}(t)
-            names = (self.lattice, *names)
-        if self.discrete and names == (self.lattice,):  # u(n) may leave out the time.
+            names = (*([n for n, _ in spelling.sites] or [self.lattice]), *names)
+        self._note_sites(source, node, names)
+        if self.discrete and sorted(names) == sorted(self.shifted):  # u(n) may leave out the time.
             self._marked.add(spelling.base)
             return
         if self._signatures.setdefault(spelling.base, names) != names:
@@ -245,8 +276,8 @@ class Names:
             return None if self.spelling(node).marked else node.text
         if self.discrete and node.kind == "sum":
             others = [child for child in node.children if child.kind != "number"]
-            if [child.text for child in others] == [self.lattice]:
-                return self.lattice
+            if len(others) == 1 and others[0].text in self.shifted:
+                return others[0].text
         return None
 
     def check_not_run_together(self, source: Source, node: Node) -> None:

@@ -25,7 +25,7 @@ def read_texts(
     texts: Sequence[str],
     variables: Sequence[sp.Symbol],
     *,
-    discrete: bool,
+    shifted: Sequence[sp.Symbol],
     unknowns: Collection[str] | None = None,
     examples: Sequence[Example] = (),
     functions: Collection[str] = (),
@@ -34,7 +34,7 @@ def read_texts(
     """The names in ``functions`` are functions, even where the texts do not show it."""
     sources = in_one_system(list(map(Source.of, texts)))
     sources = _with_unknowns_apart(sources, unknowns, examples)
-    names = Names(sources, variables, discrete=discrete, unknowns=unknowns, examples=examples)
+    names = Names(sources, variables, shifted=shifted, unknowns=unknowns, examples=examples)
     names.functions |= set(functions)
     return [Builder(source, names, raw=raw).whole() for source in sources]
 
@@ -92,6 +92,49 @@ def variables_in(texts: Sequence[str], lattice: str) -> tuple[list[str], bool]:
             applied = (lattice, True) in arguments or (lattice == "n" and ("n", False) in arguments)
             shifted |= applied or bool(spelling.shift) or (spelling.shift == 0 and lattice == "n")
     return [x for x in dict.fromkeys([*USUAL_VARIABLES, lattice]) if x in found], shifted
+
+
+def lattice_variables(texts: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The variables of the shifted functions, as first written, and those among them in which one
+    function has two places. The usual continuous variables count only if they are shifted."""
+    places: dict[tuple[str, str], set[str]] = {}
+    for node in (node for text in texts for node in Source.of(text).tree.walk()):
+        if node.kind in _NAMED and node.text.lstrip("'") not in OPERATORS and not function_of(node):
+            for variable, shift in _places(node):
+                places.setdefault((re.split("[_']", node.text)[0], variable), set()).add(shift)
+    moving = [
+        key for key, shifts in places.items() if len(shifts) > 1 and _is_a_grid(key[0], places)
+    ]
+    shifted = {x for (_, x), shifts in places.items() if shifts != {""}}
+    functions = {name for name, x in places if x in shifted} - {x for _, x in places}
+    found = (x for name, x in places if name in functions and x not in USUAL_UNKNOWNS)
+    listed = [x for x in dict.fromkeys(found) if x in shifted or x not in USUAL_VARIABLES]
+    return listed, [x for x in listed if any(x == y for _, y in moving)]
+
+
+def _is_a_grid(name: str, places: Collection[tuple[str, str]]) -> bool:
+    """Whether a function looks like an unknown on a lattice in several variables."""
+    own = {x for other, x in places if other == name}
+    return len(own) > 1 and (name in USUAL_UNKNOWNS or own <= {*"ijklmn", *USUAL_VARIABLES})
+
+
+def _places(node: Node) -> list[tuple[str, str]]:
+    """Each argument or subscript and its shift, if all are names with whole shifts."""
+    if subscript := re.search(r"_\{([^{}]*,[^{}]*)\}", node.text):
+        parts = [
+            re.fullmatch(r"([a-z])([+-][0-9]+)?", p.strip())
+            for p in subscript[1].replace(" ", "").split(",")
+        ]
+        return [(p[1], p[2] or "") for p in parts if p] if all(parts) else []
+    found = []
+    for child in node.children:
+        terms = child.children if child.kind == "sum" else [child]
+        names = [term.text for term in terms if term.kind == "name"]
+        numbers = [term.text for term in terms if term.kind == "number"]
+        if len(names) != 1 or len(numbers) != len(terms) - 1 or "_" in names[0]:
+            return []
+        found.append((names[0], child.text + "".join(numbers) if numbers else ""))
+    return found
 
 
 def ordinary_variable(texts: Sequence[str]) -> str | None:

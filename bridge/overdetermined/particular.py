@@ -19,7 +19,7 @@ _MOST_TERMS = 150
 
 def part_a_constant(system: System) -> bool:
     """Where a constant ``c`` drives the equations, puts ``f + c P`` for each function ``f``, with
-    polynomials ``P``, in the arguments and their logarithms, that solve them for ``c = 1``. Returns whether there were such."""
+    ``P`` that solve them for ``c = 1``: polynomials in the arguments and their logarithms."""
     equations = [rule.form for rule in system.rules]
     functions = list(dict.fromkeys(term.function for form in equations for term in form))
     for constant in (f for f in functions if not f.arguments):

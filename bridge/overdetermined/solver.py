@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from bridge.algebra.fractions import cancel
 from bridge.algebra.linear import components
 from bridge.budget import OutOfWork
+from bridge.errors import LimitError, UnsupportedError, VerificationError
 from bridge.integration.workspace import Workspace
 from bridge.overdetermined import forms
 from bridge.overdetermined.coefficients import Coefficients
@@ -17,6 +18,8 @@ from bridge.overdetermined.forms import Form, Function
 from bridge.overdetermined.integration import Integrator
 from bridge.overdetermined.particular import part_a_constant
 
+# The ways in which solving one system can fail, and leave the rest of a search standing.
+FAILURES = (OutOfWork, LimitError, UnsupportedError, VerificationError, ZeroDivisionError)
 # What a `Budget` is charged for a step of integration, so that even trivial ones come to an end.
 _STEP = 500
 # Steps that may make matters worse are taken this often, and the best result is kept.

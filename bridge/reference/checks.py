@@ -29,6 +29,19 @@ def equal(calculus: Calculus, left: sp.Expr, right: sp.Expr) -> None:
     _require_zero(Survey(calculus, [left, right]), terms, "the two values differ")
 
 
+def zero_sum(calculus: Calculus, terms: Sequence[sp.Expr], *, holds: bool) -> None:
+    """``terms`` add up to zero, or there is a point at which they do not."""
+    survey = Survey(calculus, terms)
+
+    def values(point: Point) -> list[Number]:
+        return list(map(point, terms))
+
+    if holds:
+        _require_zero(survey, values, "the claim fails on solutions")
+    elif not Comparison(survey, values).first_residual():
+        _search_deeply(survey, [values], "it finds the claim true at every point that it tries")
+
+
 def total(calculus: Calculus, components: Sequence[sp.Expr], f: sp.Expr) -> None:
     """``f`` is the derivative, difference or divergence of ``components``, where they have one."""
     terms = _less(_total(calculus, components), f)
@@ -40,8 +53,9 @@ def inverse(calculus: Calculus, components: Sequence[sp.Expr], f: sp.Expr, R: sp
     survey = Survey(calculus, [*components, f, R])
     terms = _less(_less(_total(calculus, components), f), -R)
     _require_zero(survey, terms, "the total of the answer differs from the problem")
-    if calculus.lattice:
-        _require_values(survey, components[0], _of(f))
+    for F, n in zip(components, calculus.variables):
+        if n in calculus.shifted:
+            _require_values(survey, F, _of(f), n)
 
 
 def no_inverse(calculus: Calculus, components: Sequence[sp.Expr], f: sp.Expr) -> None:
@@ -110,15 +124,18 @@ def _less(terms: Terms, e: sp.Expr) -> Terms:
 
 
 def _total(calculus: Calculus, components: Sequence[sp.Expr]) -> Terms:
-    def difference(point: Point) -> list[Number]:
-        (n,), (F,) = calculus.variables, components
-        return [point.stepped(n, 1)(F), -point(F)]
+    shifted = calculus.shifted
 
-    def divergence(point: Point) -> list[Number]:
-        pairs = zip(components, calculus.variables, strict=True)
-        return [point.derivative(_of(F), x, 1) for F, x in pairs if F != 0]
+    def terms(point: Point) -> list[Number]:
+        found = []
+        for F, x in zip(components, calculus.variables, strict=True):
+            if x in shifted:
+                found += [point.stepped(x, 1)(F), -point(F)]
+            elif F != 0:
+                found.append(point.derivative(_of(F), x, 1))
+        return found
 
-    return difference if calculus.lattice else divergence
+    return terms
 
 
 def _rate(calculus: Calculus, system: System, density: sp.Expr) -> Quantity:
@@ -168,9 +185,8 @@ def _search_deeply(survey: Survey, residuals: Sequence[Terms], finding: str) -> 
         raise Inconclusive(f"{finding}, and cannot try all") if blind else Disagreement(finding)
 
 
-def _require_values(survey: Survey, F: sp.Expr, f: Quantity) -> None:
+def _require_values(survey: Survey, F: sp.Expr, f: Quantity, n: sp.Symbol) -> None:
     """A sum must not be 0/0 at a whole number at which its terms have values, as ``|n|/n`` is."""
-    (n,) = survey.calculus.variables
     if not any(e.is_Pow and e.exp.is_negative and e.base.has(n) for e in survey.nodes):
         return
     for trial in aimed_trials(survey, []):

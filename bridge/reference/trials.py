@@ -39,6 +39,7 @@ class Calculus:
 
     ``floats`` has the rational number that each float was taken for. ``conditions`` are the
     relations under which the result is claimed. The functions in ``complex`` have complex values.
+    On a ``lattice``, the variables in ``continuous`` have derivatives all the same.
     """
 
     variables: tuple[sp.Symbol, ...]
@@ -46,6 +47,15 @@ class Calculus:
     floats: Mapping[sp.Float, sp.Rational] = field(default_factory=dict)
     conditions: Sequence[sp.Rel] = ()
     complex: frozenset[Head] = frozenset()
+    continuous: tuple[sp.Symbol, ...] = ()
+
+    @property
+    def shifted(self) -> list[sp.Symbol]:
+        return [n for n in self.variables if self.lattice and n not in self.continuous]
+
+    @property
+    def differentiated(self) -> list[sp.Symbol]:
+        return [x for x in self.variables if x not in self.shifted]
 
 
 class Survey:
@@ -78,7 +88,7 @@ class Survey:
         return self._labels.setdefault(owner, len(self._labels))
 
     def is_whole(self, symbol: sp.Expr) -> bool:
-        on_lattice = self.calculus.lattice and symbol in self.calculus.variables
+        on_lattice = symbol in self.calculus.shifted
         return on_lattice or bool(symbol.is_integer) or symbol in self.counters
 
 

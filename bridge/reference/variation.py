@@ -38,7 +38,7 @@ def euler_terms(f: Quantity, unknown: sp.Expr, calculus: Calculus) -> Terms:
 
 
 def _terms_along(direction: complex, f: Quantity, unknown: sp.Expr, calculus: Calculus) -> Terms:
-    slots = _slots(unknown, calculus)
+    slots, variables = _slots(unknown, calculus.differentiated), calculus.differentiated
 
     def variation(point: Point, site: Request, heights: Mapping[Orders, Number]) -> Number:
         """The rate at which ``f`` changes as the derivatives at ``site`` gain ``heights``."""
@@ -50,14 +50,17 @@ def _terms_along(direction: complex, f: Quantity, unknown: sp.Expr, calculus: Ca
 
         return point.numbers.derivative(varied, 1)
 
-    def on_lattice(point: Point) -> list[Number]:
-        (n,), site = calculus.variables, point.request(unknown)
-        shifts = _shifts(f, point, site, slots[0])
-        return [variation(point.stepped(n, -k), site, {site.orders: 1}) for k in shifts]
+    def terms(point: Point) -> list[Number]:
+        """On a lattice, ``f`` counts at each site from which it reaches the point."""
+        site = point.request(unknown)
+        sites = _sites(f, point, unknown, calculus)
+        if not variables:
+            return [variation(other, site, {site.orders: 1}) for other in sites]
+        return [term for other in sites for term in continuous(other, point)]
 
-    def continuous(point: Point) -> list[Number]:
+    def continuous(point: Point, origin: Point) -> list[Number]:
         """With forward differences for ``D``, all the terms at one node make one variation."""
-        numbers, site = point.numbers, point.request(unknown)
+        numbers, site = point.numbers, origin.request(unknown)
         places, bits = _places(f, point, site, slots), numbers.mp.prec
         top, step = max(map(sum, places), default=0), Fraction(1, 2**bits)
         nodes: dict[Orders, dict[Orders, Number]] = {}
@@ -69,12 +72,12 @@ def _terms_along(direction: complex, f: Quantity, unknown: sp.Expr, calculus: Ca
         with numbers.mp.extraprec((bits + 2) * top):
             rates = []
             for node, heights in nodes.items():
-                moved = point.at({x: point(x) + k * step for x, k in zip(calculus.variables, node)})
-                rates.append(variation(moved, moved.request(unknown), heights))
+                moved = {x: point(x) + k * step for x, k in zip(variables, node)}
+                rates.append(variation(point.at(moved), origin.at(moved).request(unknown), heights))
             value = numbers.mp.ldexp(1, bits * top) * numbers.mp.fsum(rates)
         return [value, size := f(point), -size]  # The last two give the scale of rounding.
 
-    return on_lattice if calculus.lattice else continuous
+    return terms
 
 
 def change_of_total(f: Quantity, unknown: sp.Expr, calculus: Calculus, point: Point) -> bool:
@@ -83,15 +86,19 @@ def change_of_total(f: Quantity, unknown: sp.Expr, calculus: Calculus, point: Po
     For an exact ``f`` it cannot. Unlike the Euler operator, this sees across kinks and branches.
     """
     unknown = _unconjugated(unknown)
-    numbers, site, slots = point.numbers, point.request(unknown), _slots(unknown, calculus)
+    numbers, site = point.numbers, point.request(unknown)
+    slots = _slots(unknown, calculus.variables)
 
     def change(varied: Point, steps: Sequence[int | Fraction]) -> Number:
         moved = {x: point(x) + step for x, step in zip(calculus.variables, steps)}
         return numbers.inexact(f(varied.at(moved))) - numbers.inexact(f(point.at(moved)))
 
     if calculus.lattice:
-        varied = point.bumped(Bump.at(site, -3 * numbers.inexact(point(unknown))))
-        changes = [change(varied, [-k]) for k in _shifts(f, point, site, slots[0])]
+        if calculus.continuous:
+            raise Undefined("no finite variation is made of derivatives and shifts together")
+        bump, inexact = Bump.at(site, -3 * numbers.inexact(point(unknown))), numbers.inexact
+        sites = _sites(f, point, unknown, calculus)
+        changes = [inexact(f(other.bumped(bump))) - inexact(f(other)) for other in sites]
         return abs(sum(changes)) > 10**-10 * (1 + sum(map(abs, changes)))
 
     def gaussian(request: Request) -> Number:
@@ -128,10 +135,10 @@ def _head(unknown: sp.Expr) -> sp.Expr:
     return parts_of(unknown.expr if unknown.is_Derivative else unknown)[0]
 
 
-def _slots(unknown: sp.Expr, calculus: Calculus) -> list[int]:
+def _slots(unknown: sp.Expr, variables: Sequence[sp.Symbol]) -> list[int]:
     """For each variable, the argument of ``unknown`` that holds it."""
     args = parts_of(unknown.expr if unknown.is_Derivative else unknown)[1]
-    return [next(i for i, arg in enumerate(args) if arg.has(x)) for x in calculus.variables]
+    return [next(i for i, arg in enumerate(args) if arg.has(x)) for x in variables]
 
 
 def _requests(f: Quantity, point: Point, site: Request) -> Iterator[tuple[Request, int]]:
@@ -148,12 +155,20 @@ def _requests(f: Quantity, point: Point, site: Request) -> Iterator[tuple[Reques
     return iter(found)
 
 
-def _shifts(f: Quantity, point: Point, site: Request, slot: int) -> list[int]:
+def _sites(f: Quantity, point: Point, unknown: sp.Expr, calculus: Calculus) -> list[Point]:
+    """The lattice points at which ``f`` holds the value that ``unknown`` has at ``point``."""
+    if not (variables := calculus.shifted):
+        return [point]
+    site, slots, numbers = point.request(unknown), _slots(unknown, variables), point.numbers
     distances = (
-        complex(offset(request.args[slot], site.args[slot], point.numbers)).real
+        [complex(offset(request.args[i], site.args[i], numbers)).real for i in slots]
         for request, _ in _requests(f, point, site)
     )
-    return sorted({round(k) for k in distances if abs(k - round(k)) < 10**-9})
+    whole = {tuple(map(round, d)) for d in distances if all(abs(k - round(k)) < 10**-9 for k in d)}
+    return [
+        point.at({n: numbers.add(point(n), -k) for n, k in zip(variables, steps)})
+        for steps in sorted(whole)
+    ]
 
 
 def _places(f: Quantity, point: Point, site: Request, slots: list[int]) -> list[tuple[int, ...]]:

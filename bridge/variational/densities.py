@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from itertools import combinations
+from itertools import combinations, product
+from operator import sub
 
 from bridge.algebra.fractions import cancel
 from bridge.algebra.ring import Element
@@ -64,8 +65,7 @@ def by_staircase(
         left = {u: _truly(cancel(e), is_zero) for u, e in left.items() if not is_zero(e)}
         if not left:
             return density
-        pairs = [(u, z) for u in sorted(left) for z in ring.leaves(left[u]) if _height(z) > 0]
-        unknown, z = max(pairs, key=lambda p: _height(p[1]), default=(min(left), None))
+        unknown, z = _highest(left)
         if (unknown, z) in seen:
             return None
         seen.add((unknown, z))
@@ -74,10 +74,7 @@ def by_staircase(
         elif z is None:
             term = _integral(work, left[unknown], Coordinate(unknown, ring.jet.origin))
         else:
-            near, far = _halves(unknown, z)
-            P = _truly(cancel(ring.partial(left[unknown], z)), is_zero) * (-1) ** near.order
-            # At an odd order, the density is linear in the higher of the two.
-            term = _integral(work, _integral(work, P, near), far)
+            term = _term_for(work, left, unknown, z, is_zero)
         density += term
         for u, e in euler_expressions(work.calculus, term).items():
             left[u] = left.get(u, ring.zero) - e
@@ -93,16 +90,47 @@ def _closed_form(left: Mapping[Unknown, Element]) -> dict[JetLeaf, Element] | No
     return form if len(form) > 1 and own and all(map(ring.is_zero, curls)) else None
 
 
-def _height(z: JetLeaf) -> int:
-    return z.coordinate.order
+def _highest(left: Mapping[Unknown, Element]) -> tuple[Unknown, JetLeaf | None]:
+    """The coordinate that is furthest from the origin, and the first expression that holds it."""
+    pairs = [(u, z) for u, e in sorted(left.items()) for z in ring_of(e).leaves(e)]
+    pairs = [(u, z) for u, z in pairs if _height(z) > (z.jet.origin, 0)]
+    return max(pairs, key=lambda pair: _height(pair[1]), default=(min(left), None))
 
 
-def _halves(unknown: Unknown, z: JetLeaf) -> tuple[Coordinate, Coordinate]:
-    near, far = Coordinate(unknown, z.jet.origin), z.coordinate
-    while not z.jet.discrete and near.order + 1 < far.order:
-        axis = max(range(len(far.place)), key=lambda i: far.place[i] - near.place[i])
-        near, far = near.moved(axis), far.moved(axis, -1)
-    return near, far
+def _height(z: JetLeaf) -> tuple[tuple[int, ...], int]:
+    return z.jet.site(z.coordinate.place), z.jet.derivative_order(z.coordinate)
+
+
+def _term_for(
+    work: Workspace, left: Mapping[Unknown, Element], unknown: Unknown, z: JetLeaf, is_zero: IsZero
+) -> Element:
+    """A term whose Euler expression for ``unknown`` depends on ``z`` as the wanted one does."""
+    ring = work.ring
+    P = _truly(cancel(ring.partial(left[unknown], z)), is_zero)
+    terms = []
+    for near, far in _shares(unknown, z, P):
+        # At an odd order, the density is linear in the higher of the two.
+        terms.append(_integral(work, _integral(work, P * (-1) ** near.order, near), far))
+        euler = work.calculus.by_parts(terms[-1], unknown).euler
+        higher = (y for y in ring.leaves(euler) if _height(y) > _height(z))
+        slopes = [ring.partial(euler, z) - P, *(ring.partial(euler, y) for y in higher)]
+        if all(map(is_zero, slopes)):
+            return terms[-1]
+    return terms[0]
+
+
+def _shares(unknown: Unknown, z: JetLeaf, P: Element) -> list[tuple[Coordinate, Coordinate]]:
+    """The ways to share the derivatives of ``z`` with ``unknown``: first those whose coordinates
+    ``P`` holds, and then the most even. At one site, only the most even."""
+    ring, (site, order) = ring_of(P), _height(z)
+    other, place = z.coordinate
+    pairs = [
+        (Coordinate(unknown, own), Coordinate(other, tuple(map(sub, place, own))))
+        for own in product(*(range(k - j + 1) for k, j in zip(place, site)))
+        if any(site) or sum(own) == order // 2
+    ]
+    held = ring.coordinates(P)
+    return sorted(pairs, key=lambda p: (-sum(c in held for c in p), abs(order - 2 * p[0].order)))
 
 
 def _truly(f: Element, is_zero: IsZero) -> Element:

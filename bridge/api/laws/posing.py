@@ -28,23 +28,21 @@ class Posed:
 
     problem: Problem
     reference: bool | None
+    # The time of a scheme, which has shifts, and is the last of the variables.
+    step: sp.Symbol | None = None
 
     @cached_property
     def given(self) -> list[sp.Expr]:
         """``left − right`` of each equation, as the caller wrote it."""
-        expression = self.problem.expression
-        return [
-            expression(e.lhs) - expression(e.rhs) if isinstance(e, sp.Eq) else expression(e)
-            for e in _flat(self.problem.values[0])
-        ]
+        return list(map(self.problem.difference, flattened(self.problem.values[0])))
 
     @property
     def terms(self) -> list[sp.Expr]:
-        return list(map(self.problem.expression, _flat(self.problem.values[1])))
+        return list(map(self.problem.expression, flattened(self.problem.values[1])))
 
     @property
     def nonzero(self) -> list[sp.Expr]:
-        return list(map(self.problem.expression, _flat(self.problem.values[2])))
+        return list(map(self.problem.expression, flattened(self.problem.values[2])))
 
     @cached_property
     def _own(self) -> list[Element]:
@@ -86,7 +84,21 @@ class Posed:
 
     def with_time(self) -> Posed:
         """The same system, with the time as the last of its variables."""
-        return self._again(over=[*self.problem.jet.variables, self.time])
+        return self._again(over=[*self.problem.jet.over, self.time])
+
+    def with_step(self, step: sp.Symbol) -> Posed:
+        others = [x for x in self.problem.jet.over if x != Lattice(step)]
+        return replace(self._again(over=[*others, Lattice(step)]), step=step)
+
+    def with_implied_step(self) -> Posed:
+        """One further variable with shifts is the time, unless there is a derivative in one."""
+        if (
+            self.time is None
+            and self.problem.jet.discrete
+            and len(others := self.problem.other_shifts()) == 1
+        ):
+            return self.with_step(next(iter(others)))
+        return self
 
     def _again(
         self,
@@ -95,10 +107,9 @@ class Posed:
         complex: Iterable[str] | None = None,
     ) -> Posed:
         problem, jet = self.problem, self.problem.jet
-        own = Lattice(jet.variables[0]) if jet.discrete else list(jet.variables)
         again = Problem(
             problem.values,
-            over or own,
+            over or jet.over,
             unknowns or problem.names,
             reference=self.reference,
             complex=sorted(jet.complex if complex is None else complex),
@@ -176,12 +187,14 @@ def pose(
     unknowns: Unknowns,
     complex: Unknowns,
     reference: bool | None,
+    has_time: bool = True,
 ) -> Posed:
     """``values`` are the equations, the terms, and the nonzero constants."""
-    items = list(map(_items, values))
+    items = list(map(as_items, values))
     if not items[0]:
         raise UnsupportedError("give at least one equation")
     posed = Posed(Problem(items, over, unknowns, reference=reference, complex=complex), reference)
+    posed = posed.with_implied_step() if has_time else posed
     posed = posed.with_coefficients().with_complex_unknowns(named=bool(complex))
     symbols = {str(symbol) for e in posed.given for symbol in e.free_symbols}
     applied = parts_in(posed.given, (AppliedUndef, sp.Indexed))
@@ -198,7 +211,7 @@ def pose(
     return posed
 
 
-def _items(value: Equations) -> list[Equation]:
+def as_items(value: Equations) -> list[Equation]:
     if isinstance(value, Mapping):
         raise UnsupportedError("give equations as Eq objects or text, not as a dict")
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
@@ -207,7 +220,7 @@ def _items(value: Equations) -> list[Equation]:
     ]
 
 
-def _flat(items: Parsed) -> list[Parsed]:
+def flattened(items: Parsed) -> list[Parsed]:
     """One text may hold a list, as Mathematica and Maple write a system."""
     return [e for item in items for e in (item if isinstance(item, tuple) else (item,))]
 

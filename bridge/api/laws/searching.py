@@ -21,9 +21,11 @@ from bridge.api.arguments import (
 from bridge.api.laws.system import GivenSystem, given_system
 from bridge.api.problem import run, whole
 from bridge.errors import BridgeWarning, UnsupportedError, VerificationError
+from bridge.jet.space import Lattice
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.candidates.scaling import scaling_of
 from bridge.laws.law import Laws
+from bridge.laws.methods.differences import Differences
 from bridge.laws.methods.integrals import FirstIntegrals
 from bridge.laws.methods.method import Method
 from bridge.laws.search import search, search_in_general
@@ -66,7 +68,7 @@ def conservation_laws(
     Parameters
     ----------
     equations : Eq, str, or a list of them
-        Partial differential equations, or lattice equations with derivatives in the time.
+        Partial differential equations, lattice equations, or difference equations.
     over : Symbol, list of Symbols, or Lattice
         The variables other than the time.
     degree : int, optional
@@ -143,7 +145,7 @@ def conservation_laws(
 
 def first_integrals(
     equations: Equations,
-    t: Variable = "t",
+    t: Variable | Lattice = "t",
     degree: int | None = None,
     *,
     explicit: int = NOT_GIVEN,
@@ -165,8 +167,8 @@ def first_integrals(
     ----------
     equations : Eq, str, or a list of them
         Of any order, as in ``x' = y`` or ``u_tt = -sin(u)``.
-    t : Symbol or str
-        The independent variable.
+    t : Symbol, str or Lattice
+        The independent variable. With a `Lattice`, the equations are a map.
     degree : int, optional
         The integrals' highest degree in the unknowns and their derivatives alike. For equations
         of higher order, integrating factors of that degree are searched too.
@@ -228,8 +230,7 @@ def first_integrals(
         )
         if not system.is_ordinary:
             raise UnsupportedError(
-                "first_integrals takes differential equations in one variable; for others, use "
-                "conservation_laws"
+                "first_integrals takes equations in one variable; for others, use conservation_laws"
             )
         return laws_of(system, Asked(degree, explicit=explicit, general=general), engine)
 
@@ -262,8 +263,9 @@ class Asked:
             usual = method.usual_bounds[0]
             degree = usual.degree if degree is None else degree
             order = usual.order if order is None else order
-            functions = method.has_functions_within_bounds and bool(method.functions)
-            return Bounds(degree, order, explicit, int(functions))
+            return Bounds(degree, order, explicit, int(method.bounds_take_functions))
+        if isinstance(method, Differences):
+            raise UnsupportedError("these equations are searched by degree, and not by rank")
         given = self.rank
         several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
         ranks = sorted(set(_numbers(several)))

@@ -11,6 +11,7 @@ import sympy as sp
 from bridge.algebra.fractions import factors, lowest_terms
 from bridge.algebra.ring import Atom
 from bridge.api.arguments import EngineChoice, Equations, Over, Unknowns
+from bridge.api.laws.claims import confirmed_on_solutions
 from bridge.api.laws.posing import Posed, pose
 from bridge.engines.choose import choose_engine
 from bridge.errors import NotExactError, UnsupportedError
@@ -19,10 +20,12 @@ from bridge.laws.given import law_of_density
 from bridge.laws.law import Law
 from bridge.laws.linear.branches import Branch
 from bridge.laws.methods.densities import Densities
+from bridge.laws.methods.differences import Differences
 from bridge.laws.methods.integrals import FirstIntegrals
 from bridge.laws.methods.method import Method, Request
 from bridge.laws.methods.multipliers import LatticeMultipliers, Multipliers
 from bridge.laws.systems.evolution import Evolution, NotSolvable, as_evolution
+from bridge.laws.systems.recurrences import recurrence
 from bridge.reference.solutions import System
 
 
@@ -35,17 +38,17 @@ class GivenSystem:
     def __init__(self, posed: Posed, *, ordinary: bool = False) -> None:
         self.posed = posed
         jet = posed.problem.jet
-        self.is_ordinary = posed.time is None and len(jet.variables) == 1 and not jet.discrete
-        self._time = jet.variables[0] if ordinary and self.is_ordinary else posed.time
-        if jet.discrete and posed.time is None:
-            raise UnsupportedError(
-                "the equations hold no time derivative: write them as u_t = ..., and give only the "
-                "space or lattice variables"
-            )
+        self.is_ordinary = posed.time is None and len(jet.variables) == 1
+        self._time = jet.variables[0] if ordinary and self.is_ordinary else posed.time or posed.step
+        self._is_by_differences = jet.is_grid or (jet.discrete and posed.time is None)
 
     @cached_property
     def _evolution(self) -> Evolution | None:
-        if (time := self._time_in(self.posed)) is None or self.is_ordinary:
+        if (
+            (time := self._time_in(self.posed)) is None
+            or self.is_ordinary
+            or self._is_by_differences
+        ):
             return None
         try:
             return as_evolution(self.posed.equations, time)
@@ -58,9 +61,11 @@ class GivenSystem:
 
     @cached_property
     def _in_all_variables(self) -> Posed:
-        """The time is one more variable, unless the others are a lattice."""
-        posed = self.posed
-        return posed if posed.problem.jet.discrete or posed.time is None else posed.with_time()
+        """The time is one more variable, unless the only other is a lattice variable."""
+        posed, jet = self.posed, self.posed.problem.jet
+        return (
+            posed if (jet.discrete and not jet.is_grid) or posed.time is None else posed.with_time()
+        )
 
     def _time_in(self, posed: Posed) -> Atom | None:
         return None if self._time is None else posed.problem.ring.atom(self._time)
@@ -78,6 +83,8 @@ class GivenSystem:
             return Densities(posed.equations, evolution)
         if evolution and posed.problem.jet.discrete:
             return LatticeMultipliers(posed.equations, evolution)
+        if self._is_by_differences:
+            return Differences(posed.equations, self._time_in(posed))
         kind = FirstIntegrals if self.is_ordinary else Multipliers
         return kind(posed.equations, self._time_in(posed))
 
@@ -100,7 +107,8 @@ class GivenSystem:
 
     def of_density(self, engine: EngineChoice) -> Law:
         """The law whose density is the first of the caller's terms."""
-        posed, evolution = self.posed, self._evolution
+        posed = self.searched if self._is_by_differences else self.posed
+        evolution = self._evolution
         if len(posed.terms) != 1:
             raise UnsupportedError(f"expected one density, and got {len(posed.terms)}")
         problem, given = posed.problem, posed.terms[0]
@@ -112,6 +120,8 @@ class GivenSystem:
                 "these equations have no time, and so a law has no density; give its multipliers"
             )
         currents = Currents(problem.workspace(engine), posed.equations, time, Branch())
+        if isinstance(self.method, Differences):
+            return self.checked(self.method.of_density(currents, density), posed)
         if evolution is None:
             return self.checked(law_of_density(currents, time, density), posed)
         try:
@@ -141,7 +151,7 @@ class GivenSystem:
         try:
             law = currents.of_multipliers(multipliers)
         except NotExactError as error:
-            if not problem.jet.discrete:
+            if not problem.jet.discrete or self._is_by_differences:
                 f = sp.Add(*(m * e for m, e in zip(given, posed.all_given)))
                 error.reference = problem.referee.exactness(f, exact=False)
             raise
@@ -166,6 +176,12 @@ class GivenSystem:
         if confirmed and differs and (system := self._first_order_system(posed)):
             # Its functions are random ones, which satisfy no constraints.
             confirmed = not law._spare and problem.referee.law(system, density, flux, conditions)
+        if confirmed and not law._shows_multipliers and isinstance(self.method, Differences):
+            # Any current has multipliers, if they may divide by the equations.
+            components = [*flux, *[law.density] * (self._time is not None)]
+            confirmed = confirmed_on_solutions(
+                posed, self.method.recurrence, components, conditions
+            )
         return replace(law, conditions=conditions, reference=confirmed)
 
     def _first_order_system(self, posed: Posed) -> System | None:
@@ -186,10 +202,19 @@ def given_system(
     complex: Unknowns,
     reference: bool | None,
     ordinary: bool = False,
+    find_step: bool = False,
 ) -> GivenSystem:
-    """With no variables in ``over``, the equations are ordinary ones in ``t``."""
+    """With no variables in ``over``, the equations are ordinary ones in ``t``.
+
+    With ``find_step``, the time of difference equations is the variable in which they are explicit,
+    or else the last.
+    """
     if isinstance(over, list | tuple) and not over:
         over, ordinary = "t", True
     items = [equations, terms, nonzero]
     posed = pose(items, over, unknowns=unknowns, complex=complex, reference=reference)
+    jet = posed.problem.jet
+    if find_step and jet.is_grid and not jet.continuous and not (posed.time or posed.step):
+        solved = recurrence(posed.equations)
+        posed = posed.with_step(jet.variables[solved.axis if solved else -1])
     return GivenSystem(posed, ordinary=ordinary)

@@ -28,16 +28,16 @@ class SparseFlux:
 
     def __init__(self, known: Sequence[Element]) -> None:
         self._ring = ring = ring_of(known[0])
-        self._axes = range(len(ring.jet.variables))
-        self._rules = [ring.total_rule(x) for x in ring.jet.variables]
+        self._axes = [i for i, is_shift in enumerate(ring.jet.shifts) if not is_shift]
+        self._rules = {i: ring.total_rule(ring.jet.variables[i]) for i in self._axes}
         self._steps: dict[tuple[int, int], list[tuple[Monomial, fmpq]]] = {}
         self._images: dict[FluxTerm, Terms] = {}
         self._lower: dict[tuple[int, int], Monomial | None] = {}
         kernels = related_kernels(g for f in known for g in f.below if g.operands)
-        self._kernel_steps = [
-            [_reverse(step) for g in kernels for step, _ in self._rate(axis, g.index)]
+        self._kernel_steps = {
+            axis: [_reverse(step) for g in kernels for step, _ in self._rate(axis, g.index)]
             for axis in self._axes
-        ]
+        }
 
     def _rate(self, axis: int, index: int) -> list[tuple[Monomial, fmpq]]:
         """The terms of ``g / D g``: dividing a monomial by them differentiates its ``g``."""
@@ -167,7 +167,8 @@ class SparseFlux:
                 yield curl | {(other, m): -c for m, c in self.image((axis, H)).items()}
 
     def components(self, flux: Flux) -> list[Element]:
-        parts = ({m: c for (i, m), c in flux.items() if i == axis} for axis in self._axes)
+        axes = range(len(self._ring.jet.variables))
+        parts = ({m: c for (i, m), c in flux.items() if i == axis} for axis in axes)
         return [self._ring.from_terms(terms) for terms in parts]
 
 

@@ -13,6 +13,7 @@ from bridge.integration import integrals
 from bridge.integration.blocks import unrelated_terms
 from bridge.integration.workspace import Workspace, total
 from bridge.inversion.exactness import written
+from bridge.inversion.flux.grid import Slice, grid_remainder
 from bridge.inversion.flux.sparse import SparseFlux
 from bridge.inversion.invert import Answer, invert
 from bridge.inversion.ray import along_ray
@@ -46,12 +47,23 @@ def remainder(work: Workspace, f: Element) -> Element:
         return _of_polynomial(work, f)
     if (R := _from_euler(work, f)) is not None:
         return R
+    if work.ring.jet.is_grid:
+        return _on_a_grid(work, f)
     if len(work.ring.jet.variables) > 1:
         terms = f.terms()
         SparseFlux([f]).peel(terms)
         f = work.ring.from_terms(terms)
     options = {f: None, apart(cancel(f)): None}
     return min((_by_blocks(work, option) for option in options), key=len)
+
+
+def _on_a_grid(work: Workspace, f: Element) -> Element:
+    """Sums by parts, and then integrates by parts with each site as an unknown of its own."""
+    R = grid_remainder(work, f)
+    if work.ring.jet.continuous and R:
+        view = Slice(work)
+        R = grid_remainder(work, view.outside(remainder(view.work, view.inside(R))))
+    return R
 
 
 def _by_blocks(work: Workspace, f: Element) -> Element:
@@ -103,7 +115,9 @@ def _polynomial_in_disguise(f: Element) -> Element | None:
 def _of_polynomial(work: Workspace, f: Element) -> Element:
     ring = work.ring
     f -= f.without(g for g in f.generators if isinstance(g, JetLeaf))
-    if len(ring.jet.variables) == 1:
+    if ring.jet.is_grid:
+        R = _on_a_grid(work, f)
+    elif len(ring.jet.variables) == 1:
         R = _by_parts(work, f)
     elif not any(g.operands and ring.varies(g) for g in f.generators):
         terms = f.terms()

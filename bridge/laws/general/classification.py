@@ -6,20 +6,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from bridge.algebra.ring import Element
-from bridge.budget import Budget, OutOfWork
-from bridge.errors import LimitError, UnsupportedError, VerificationError
+from bridge.budget import Budget
+from bridge.errors import UnsupportedError
 from bridge.integration.workspace import Workspace
 from bridge.laws.linear.branches import Branch, Brancher
 from bridge.laws.methods.method import Method, Request
 from bridge.notation.printers import brief, render
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.forms import Form
-from bridge.overdetermined.solver import Piece, solve
+from bridge.overdetermined.solver import FAILURES, Piece, solve
 
 # The equations and the unknowns, for the method of one case.
 Posing = Callable[[Method, Coefficients], tuple[Sequence[Form], Sequence[Form]]]
-# The ways in which one case can fail, and leave the others standing.
-FAILURES = (OutOfWork, LimitError, UnsupportedError, VerificationError, ZeroDivisionError)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.currents import Currents
 from bridge.laws.general import determining
-from bridge.laws.general.classification import FAILURES, Case, Classification, Effort
+from bridge.laws.general.classification import Case, Classification, Effort
 from bridge.laws.general.darboux import VectorField
 from bridge.laws.general.families import Family
 from bridge.laws.general.normal import normalised, shortened, single, upright
@@ -32,7 +32,7 @@ from bridge.laws.methods.method import Allowance, Found, Method, Request
 from bridge.overdetermined import forms
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.forms import Form, Function
-from bridge.overdetermined.solver import Piece
+from bridge.overdetermined.solver import FAILURES, Piece
 
 # The degree of the integrals and of the Darboux polynomials, unless the caller gives one: in a
 # search that was not asked for, and in one that was.

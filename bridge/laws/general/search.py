@@ -16,7 +16,7 @@ from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.currents import Currents
 from bridge.laws.general import determining
-from bridge.laws.general.classification import FAILURES, Case, Classification, Effort
+from bridge.laws.general.classification import Case, Classification, Effort
 from bridge.laws.general.families import Family
 from bridge.laws.general.normal import guarded, normalised, shortened, single, upright
 from bridge.laws.law import Law
@@ -28,7 +28,7 @@ from bridge.laws.methods.multipliers import Multipliers
 from bridge.overdetermined import forms
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.forms import Form, Function
-from bridge.overdetermined.solver import Piece, solve
+from bridge.overdetermined.solver import FAILURES, Piece, solve
 from bridge.variational.densities import density_with
 
 # A search that the caller did not ask for is left out if it has more laws than this.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -26,7 +26,7 @@ from bridge.laws.candidates.monomials import Ansatz
 from bridge.laws.currents import Currents
 from bridge.laws.law import Law
 from bridge.laws.linear.branches import Branch
-from bridge.laws.linear.matrix import LinearMap, Parts
+from bridge.laws.linear.matrix import LinearMap, Parts, Varies
 from bridge.laws.methods.method import Allowance, Found, Method, Request
 from bridge.laws.methods.multipliers import Multipliers
 from bridge.laws.systems.evolution import NotSolvable, Solved, solve_for
@@ -35,7 +35,7 @@ from bridge.notation.printers import brief
 # Degree, and degree in the variable.
 _USUAL = [(2, 0), (3, 0), (4, 0), (2, 2), (6, 0), (4, 2)]
 # Gradients are compared at a point whose coordinates are fractions of numbers up to this.
-_LARGEST_IN_A_POINT = 10_000
+_LARGEST_IN_A_POINT, _LARGEST_SITE = 10_000, 50
 
 
 class _Factors(Multipliers):
@@ -132,34 +132,11 @@ class FirstIntegrals(Method):
     def new_among(
         self, known: Sequence[Parts], found: Sequence[Parts], branch: Branch, bounds: Bounds
     ) -> list[int]:
-        """Those that are functionally independent: their gradients are, at a random point."""
-        ring, chance = self.ring, random.Random(0)
         solved = self._factors.passive
-        states = [ring.leaf(c) for c in _states(self.equations) if not solved.is_principal(c)]
-        ties = branch.modulus.below if branch.modulus else ()
-
-        def value(g: Generator) -> Element | None:
-            if g in ties or ring.is_bound(g) or g.expr.is_number:
-                return None
-            if not self.varies(g) and any(g in h.below for h in ring.generators if h.operands):
-                return None  # As a number, an exponent would make powers of great size.
-            return ring.number(fmpq(*chance.sample(range(1, _LARGEST_IN_A_POINT), 2)))
-
-        at_point = Substitution(value)
-        pivots: dict[int, list[Element]] = {}
-        kept = []
-        for i, parts in enumerate([*known, *found]):
-            if len(pivots) == len(states):
-                break
-            row = list(map(at_point, self._gradient(parts, states)))
-            for j, pivot in pivots.items():
-                row = [cancel(a * pivot[j] - b * row[j]) for a, b in zip(row, pivot)]
-            for j, entry in enumerate(row):
-                if not ring.is_zero(branch.normal(lowest_terms(entry)[0])):
-                    pivots[j] = row
-                    kept.append(i - len(known))
-                    break
-        return [i for i in kept if i >= 0]
+        states = [z for z in self.states if not solved.is_principal(z.coordinate)]
+        gradients = (self._gradient(parts, states) for parts in (*known, *found))
+        kept = functionally_independent(gradients, self.varies, branch)
+        return [i - len(known) for i in kept if i >= len(known)]
 
     def _gradient(self, parts: Parts, states: Sequence[JetLeaf]) -> list[Element]:
         """On solutions. From integrating factors it comes by parts, with nothing to integrate."""
@@ -215,6 +192,39 @@ class FirstIntegrals(Method):
 
     def mapped(self, change: Callable[[Element], Element]) -> Self:
         return type(self)(list(map(change, self.equations)), self.time)
+
+
+def functionally_independent(
+    gradients: Iterable[Sequence[Element]], varies: Varies, branch: Branch
+) -> list[int]:
+    """The gradients that are no combination of those before them, at a random point."""
+    chance, ties = random.Random(0), branch.modulus.below if branch.modulus else ()
+
+    def value(g: Generator) -> Element | None:
+        ring = g.ring
+        if g in ties or ring.is_bound(g) or g.expr.is_number:
+            return None
+        if not varies(g) and any(g in h.below for h in ring.generators if h.operands):
+            return None  # As a number, an exponent would make powers of great size.
+        if varies(g) and ring.is_integer(g):
+            return ring.number(chance.randint(2, _LARGEST_SITE))
+        return ring.number(fmpq(*chance.sample(range(1, _LARGEST_IN_A_POINT), 2)))
+
+    at_point = Substitution(value)
+    pivots: dict[int, list[Element]] = {}
+    kept = []
+    for i, gradient in enumerate(gradients):
+        row = list(map(at_point, gradient))
+        for j, pivot in pivots.items():
+            row = [cancel(a * pivot[j] - b * row[j]) for a, b in zip(row, pivot)]
+        for j, entry in enumerate(row):
+            if not entry.ring.is_zero(branch.normal(lowest_terms(entry)[0])):
+                pivots[j] = row
+                kept.append(i)
+                break
+        if len(pivots) == len(row):
+            break
+    return kept
 
 
 def _orders(equations: Sequence[Element]) -> dict[Unknown, int]:

@@ -134,6 +134,10 @@ class Method(ABC):
         return self.ring.varies(g) or self.time in g.below
 
     @property
+    def bounds_take_functions(self) -> bool:
+        return self.has_functions_within_bounds and bool(self.functions)
+
+    @property
     def variables(self) -> list[Atom]:
         atoms = map(self.ring.atom, self.ring.jet.variables)
         return list(dict.fromkeys([*atoms, *filter(None, [self.time])]))

@@ -48,7 +48,7 @@ class PaperPrinter(LatexPrinter):
 
     def _own(self, e: sp.Expr) -> str | None:
         marked = self._layout.marked(e)
-        if marked and (marked.position is not None or self._layout.is_evident(marked.name)):
+        if marked and (marked.position or self._layout.is_evident(marked.name)):
             return self._marked(marked)
         if isinstance(e, sp.Symbol):
             return _name(self._layout.dummy_name(e) if e.is_Dummy else e.name)
@@ -92,7 +92,7 @@ class PaperPrinter(LatexPrinter):
 
     def _marked(self, marked: Marked) -> str:
         orders = "".join(f"{k if k > 1 else ''}{self._print(x)} " for x, k in marked.orders)
-        parts = [] if marked.position is None else [self._print(marked.position)]
+        parts = list(map(self._print, marked.position))
         subscript = ",".join([*parts, orders] if orders else parts)
         subscript = subscript.strip() if "\\" in subscript else subscript.replace(" ", "")
         name = _name(marked.name)

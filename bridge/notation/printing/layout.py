@@ -20,7 +20,7 @@ class Marked:
 
     name: str
     orders: tuple[tuple[sp.Symbol, int], ...]
-    position: sp.Expr | None
+    position: tuple[sp.Expr, ...]
 
 
 class Layout:
@@ -65,10 +65,8 @@ class Layout:
         if name_of(base) in self._shared_names:
             return None
         variables, arguments = self.jet.variables, arguments_of(base)
-        position: sp.Expr = next((a for a in arguments if a.has(*variables)), None)
-        plain = [
-            a.as_coeff_Add()[1] if self.jet.discrete and a is position else a for a in arguments
-        ]
+        position = tuple(a for a in arguments if a.has(*self.jet.lattice))
+        plain = [a.as_coeff_Add()[1] if a in position else a for a in arguments]
         if not (
             all(type(a) is sp.Symbol or a in variables for a in plain)
             and set(variables) <= set(plain)
@@ -78,15 +76,15 @@ class Layout:
         if any(x not in plain for x, _ in counts):
             return None
         orders = sorted(((x, int(k)) for x, k in counts), key=lambda pair: plain.index(pair[0]))
-        return Marked(name_of(base), tuple(orders), position if self.jet.discrete else None)
+        return Marked(name_of(base), tuple(orders), position)
 
     def key(self, base: sp.Expr) -> tuple[Any, ...]:
         """Numbers, parameters, variables, unknowns by order, brackets, and then functions."""
         if base not in self._keys:
             if marked := self.marked(base):
-                shift = 0 if marked.position is None else marked.position.as_coeff_Add()[0]
+                shifts = [float(a.as_coeff_Add()[0]) for a in marked.position]
                 orders = [x.name for x, k in marked.orders for _ in range(k)]
-                key: tuple[Any, ...] = (3, marked.name, len(orders), orders, float(shift))
+                key: tuple[Any, ...] = (3, marked.name, len(orders), orders, shifts)
             elif base.is_Symbol and not base.is_Indexed:
                 key = (2 if base in self.jet.variables else 1, base.name)
             else:

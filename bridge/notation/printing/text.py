@@ -105,8 +105,8 @@ class TextPrinter(SympyPrinter):
             return None
         subscript = "".join(x.name * k if k < 3 else f"{k}{x.name}" for x, k in marked.orders)
         text = f"{marked.name}_{subscript}" if subscript else marked.name
-        if marked.position is not None:
-            return f"{text}({self._print(marked.position)})"
+        if marked.position:
+            return f"{text}({self.stringify(marked.position, ', ')})"
         return text if self.layout.is_evident(marked.name) else None
 
     def _print_Function(self, e: sp.Expr) -> str:

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 
 from bridge.budget import Budget
 from bridge.integration.workspace import Workspace
-from bridge.laws.general.classification import FAILURES
 from bridge.laws.linear.branches import Branch
 from bridge.laws.linear.matrix import Parts, Varies
 from bridge.overdetermined import forms
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.forms import Form, Function
-from bridge.overdetermined.solver import Piece, solve
+from bridge.overdetermined.solver import FAILURES, Piece, solve
 
 # A law whose membership takes more work than this is listed, at worst twice.
 _STEPS = 300_000

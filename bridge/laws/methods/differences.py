@@ -1,0 +1,269 @@
+"""Laws of difference equations: schemes, equations on a square, maps, and any equation with shifts
+and several variables.
+
+Polynomial laws come from multipliers, as for differential equations. Where the equations can be
+solved for a site, the components themselves are sought too, with denominators and logarithms
+(O. G. Rasin and P. E. Hydon, "Conservation laws for integrable difference equations", 2007).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations, product
+from typing import Self
+
+import sympy as sp
+
+from bridge.algebra.fractions import cancel, inverse, inverses, over_common_denominator
+from bridge.algebra.kernels.applied import function_of
+from bridge.algebra.kernels.powers import logarithm
+from bridge.algebra.maps import replaced
+from bridge.algebra.ring import Atom, Element
+from bridge.calculus.grid import total_in
+from bridge.calculus.operators import calculus_of
+from bridge.engines.protocol import Engine
+from bridge.errors import NotExactError, UnsupportedError
+from bridge.integration.workspace import Workspace
+from bridge.inversion.telescoping import telescope
+from bridge.jet.space import Coordinate
+from bridge.laws.candidates import sites
+from bridge.laws.candidates.bounds import Bounds
+from bridge.laws.candidates.monomials import refuse_if_many
+from bridge.laws.currents import Currents, not_conserved
+from bridge.laws.law import Law
+from bridge.laws.linear.branches import Branch
+from bridge.laws.linear.exact import are_polynomials, inexact_part
+from bridge.laws.linear.matrix import LinearMap, Parts, independent
+from bridge.laws.methods.integrals import functionally_independent
+from bridge.laws.methods.method import Allowance, Found, Method, Request
+from bridge.laws.systems.recurrences import Recurrence, extent, modulo, raising, recurrence
+
+# Degree, order, degree in the variables, and whether there are denominators and logarithms.
+_ON_A_GRID = [(1, 0, 0, 0), (0, 0, 1, 0), (2, 0, 0, 0), (1, 0, 1, 0), (0, 0, 0, 1), (2, 0, 0, 1)]
+_ON_A_GRID += [(0, 1, 0, 1), (0, 0, 2, 0), (3, 0, 0, 0)]
+_OF_A_MAP = [(2, 0, 0, 0), (2, 0, 0, 1), (1, 0, 1, 0), (4, 0, 0, 0), (4, 0, 0, 1), (6, 0, 0, 1)]
+
+
+class _Discrete(Method):
+    @cached_property
+    def recurrence(self) -> Recurrence | None:
+        return recurrence(self.equations)
+
+    @property
+    def is_map(self) -> bool:
+        return len(self.ring.jet.variables) == 1
+
+    @property
+    def usual_bounds(self) -> list[Bounds]:
+        has_components = self.recurrence and not self.ring.jet.continuous
+        table = _OF_A_MAP if self.is_map else _ON_A_GRID
+        return [Bounds(*row, is_usual=True) for row in table if has_components or not row[-1]]
+
+    def mapped(self, change: Callable[[Element], Element]) -> Self:
+        return type(self)(list(map(change, self.equations)), self.time)
+
+    def new_among(
+        self, known: Sequence[Parts], found: Sequence[Parts], branch: Branch, bounds: Bounds
+    ) -> list[int]:
+        laws = [*known, *found]
+        if self.is_map:
+            kept = functionally_independent(map(self._gradient, laws), self.varies, branch)
+        else:
+            kept = independent(
+                self._reduced(laws), lambda p: dict(enumerate(p)), self.varies, branch
+            )
+        return [j - len(known) for j in kept if j >= len(known)]
+
+    def law(self, parts: Parts, branch: Branch, engine: Engine) -> Law:
+        currents = Currents(Workspace(self.ring, engine), self.equations, self.time, branch)
+        if components := parts[len(self.equations) :]:
+            return self.of_components(currents, components)
+        return currents.of_multipliers(parts)
+
+    def of_components(self, currents: Currents, components: Sequence[Element]) -> Law:
+        """Their total must vanish on solutions, up to the branches of its logarithms."""
+        ring, solved, work = self.ring, self._solved, currents.work
+        rest, sign = sites.with_logarithms_apart(
+            solved.on_solutions(work.calculus.total(components))
+        )
+        if not currents.is_zero(rest):
+            raise NotExactError("the total of these components is not zero on solutions")
+        logarithms = [g for F in components for g in F.generators if function_of(g) is sp.log]
+        logarithms = [g for g in logarithms if ring.leaves(g.element)]
+        if sign:
+            moduli = {g: logarithm(ring.apply(sp.Abs, g.operands[0])) for g in logarithms}
+            components = [replaced(F, moduli) for F in components]
+        else:
+            work.conditions += [sp.Gt(g.expr.args[0], 0, evaluate=False) for g in logarithms]
+        multipliers, spare = solved.combination(work.calculus.total(components))
+        shown = list(map(currents.shown, components))
+        current = [currents.shown(F - G) if G else e for e, F, G in zip(shown, components, spare)]
+        return currents.law(multipliers, current, shown)
+
+    def of_density(self, currents: Currents, density: Element) -> Law:
+        """For a scheme that is explicit in its time, or for a map."""
+        ring, last = self.ring, len(self.ring.jet.variables) - 1
+        solved = self.recurrence
+        if not (solved and solved.is_explicit and solved.axis == last) or ring.jet.continuous:
+            raise UnsupportedError(
+                "a density is judged only for maps and for explicit schemes; give multipliers, or "
+                "verify the whole law on the equations"
+            )
+        steps = raising([density], self.equations)[last]
+        density = cancel(solved.on_solutions(ring.shift(density, steps, last)))
+        rate = cancel(solved.on_solutions(total_in(ring, density, last)))
+        if any(function_of(g) is sp.log for g in density.generators):
+            rate = sites.with_logarithms_apart(rate)[0]
+        try:
+            *flux, spare = map(ring.read, currents.inverse(-rate))
+        except NotExactError as error:
+            raise not_conserved({u: -e for u, e in error.euler.items()}, ring.jet) from None
+        if not ring.is_zero(spare):
+            raise NotExactError(f"not conserved: it is so once {ring.write(spare)} is added to it")
+        return self.of_components(currents, [*flux, density])
+
+    @property
+    def _solved(self) -> Recurrence:
+        if not self.recurrence:
+            raise UnsupportedError("the equations cannot be solved for their highest sites")
+        return self.recurrence
+
+    def _reduced(self, laws: Sequence[Parts]) -> list[Parts]:
+        """The multipliers on solutions, after one shift that lets all of them be reduced."""
+        ring, count = self.ring, len(self.equations)
+        own = [
+            self._solved.characteristic(calculus_of(ring).total(p[count:])) if p[count:] else p
+            for p in laws
+        ]
+        everything = [f for parts in own for f in parts]
+        steps = raising(everything, self.equations)
+        own = [[ring.translate(f, steps) for f in parts] for parts in own]
+        if self.recurrence:
+            return [tuple(map(self.recurrence.on_solutions, parts)) for parts in own]
+        top = tuple(map(sum, zip(steps, extent(everything)[1])))
+        flat = iter(over_common_denominator([f for parts in own for f in parts])[0])
+        return [tuple(modulo(next(flat), self.equations, top) for _ in parts) for parts in own]
+
+    def _gradient(self, parts: Parts) -> list[Element]:
+        ring, count = self.ring, len(self.equations)
+        (integral,) = parts[count:] or [telescope(self._product(parts))[0]]
+        if self.recurrence:
+            steps = raising([integral], self.equations)
+            integral = self.recurrence.on_solutions(ring.translate(integral, steps))
+        return [ring.partial(integral, c) for c in self._states(0, 0)]
+
+    def _product(self, parts: Parts) -> Element:
+        return self.ring.sum(m * e for m, e in zip(parts, self.equations))
+
+    def _states(self, axis: int, order: int) -> list[Coordinate]:
+        """The sites of a component: its next step in its own variable stays near the equations."""
+        ring, near = self.ring, sites.near(self.equations, 0)
+        low, high = extent(self.equations)
+        if not self.is_map:
+            places = product(*(range(j, k + 1 + order) for j, k in zip(low, high)))
+            unknowns = sorted({c.unknown for c in near})
+            near = [Coordinate(u, place) for place in places for u in unknowns]
+        found = [c for c in near if c.moved(axis) in near]
+        return [
+            c for c in found if not (self.recurrence and self.recurrence.steps_to(ring.leaf(c)))
+        ]
+
+
+class _Components(_Discrete):
+    """A solution is a zero for each equation, and then the components."""
+
+    sought = "components"
+
+    def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
+        ring, count = self.ring, len(self.ring.jet.variables)
+        factors = sites.explicit_factors(ring, bounds.explicit, most)
+        zeros = [ring.zero] * (len(self.equations) + count)
+        found: list[Parts] = []
+        for axis in reversed(range(count)):
+            own = [f * e for f in self._terms(axis, bounds, most) for e in factors]
+            slot = len(self.equations) + axis
+            own += [ring.atom(ring.jet.variables[axis]).element, *terms]
+            found += [(*zeros[:slot], f, *zeros[slot + 1 :]) for f in own]
+        refuse_if_many(len(found), most)
+        return sorted(found, key=lambda parts: sum(len(f.below) for f in parts))
+
+    def _terms(self, axis: int, bounds: Bounds, most: int) -> list[Element]:
+        ring, states = self.ring, self._states(axis, bounds.order or 0)
+        leaves = list(map(ring.coordinate, states))
+        plain = sites.monomials(ring, leaves, bounds.degree or 0, most)
+        if not bounds.functions:
+            return plain[1:]
+        divisors = sites.divisors(self.equations)
+        values = [s.value for s in self._solved.solved.values()]
+        below = sites.irreducible(q.denominator for f in values for q in inverses(f))
+        own = sites.translates([*below, *divisors], states)
+        if bounds.order:
+            pairs = (pair for pair in combinations(states, 2) if pair[0].unknown == pair[1].unknown)
+            own += sites.irreducible(ring.coordinate(a) - ring.coordinate(b) for a, b in pairs)
+        logarithms = list(map(logarithm, dict.fromkeys(own)))
+        if not bounds.degree:
+            return logarithms
+        # A map's integral has all its poles at once.
+        poles = [ring.product(sites.translates(below, states)), *below] if self.is_map else own
+        poles = [d for d in dict.fromkeys(poles) if set(ring.coordinates(d)) <= set(states)]
+        return [*plain[1:], *(f * inverse(d) for d in poles if d != 1 for f in plain), *logarithms]
+
+    def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
+        solved, calculus, count = self._solved, calculus_of(self.ring), len(self.equations)
+        return lambda parts: {
+            None: sites.with_logarithms_apart(solved.on_solutions(calculus.total(parts[count:])))[0]
+        }
+
+
+class Differences(_Discrete):
+    """A solution is its multipliers; or else a zero for each, and then its components."""
+
+    def __init__(self, equations: Sequence[Element], time: Atom | None) -> None:
+        super().__init__(equations, time)
+        self.sought = "integrals" if self.is_map else "multipliers"
+
+    @property
+    def bounds_take_functions(self) -> bool:
+        return bool(self.recurrence) and not self.ring.jet.continuous
+
+    @property
+    def most_laws(self) -> float:
+        return len(self._states(0, 0)) if self.is_map else super().most_laws
+
+    def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
+        ring, count, solved = self.ring, len(self.equations), self.recurrence
+        leaves = list(map(ring.leaf, sites.near(self.equations, bounds.order or 0)))
+        if solved and solved.is_explicit and not ring.jet.shifts[solved.axis]:
+            leaves = [z for z in leaves if not solved.steps_to(z)]
+        plain = sites.monomials(ring, [z.element for z in leaves], bounds.degree or 0, most)
+        waves = [f for f in self.functions if not inverses(f) and bounds.degree]
+        factors = sites.explicit_factors(ring, bounds.explicit, most)
+        refuse_if_many(len(plain) * len(factors) * count, most)
+        own = [*(f * e for e in factors for f in (*plain, *waves)), *terms]
+        zeros = (ring.zero,) * count
+        return [(*zeros[:i], f, *zeros[i + 1 :]) for f in own for i in range(count)]
+
+    def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
+        polynomial = are_polynomials([*self.equations, *(f for c in candidates for f in c if f)])
+        return lambda parts: inexact_part(self._product(parts), polynomial=polynomial)
+
+    def solve(
+        self, bounds: Bounds, request: Request, allowance: Allowance
+    ) -> tuple[list[Found], list[str]]:
+        found: list[Found] = []
+        notes: list[str] = []
+        by_components = bool(self.recurrence and (bounds.functions or self.is_map))
+        if not by_components or not (self.is_map or bounds.is_usual):
+            found, notes = super().solve(bounds, request, allowance)
+        if by_components:
+            # A pivot may be the logarithm of a constant, which has no cases to follow.
+            branching = allowance.branching and not bounds.functions
+            own = replace(allowance, branching=branching)
+            more, further = _Components(self.equations, self.time).solve(bounds, request, own)
+            found, notes = (
+                found + [e for e in more if any(map(self.ring.leaves, e.parts))],
+                notes + further,
+            )
+        return found, notes

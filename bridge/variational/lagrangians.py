@@ -1,0 +1,69 @@
+"""A short Lagrangian of least order, for equations that pass Helmholtz's test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+import sympy as sp
+
+from bridge.algebra.kernels.unevaluated import Integral
+from bridge.algebra.ring import Element
+from bridge.algebra.zero.vanishing import vanishes
+from bridge.calculus.operators import euler_expressions
+from bridge.convert.conjugation import with_absolute_values
+from bridge.errors import UnsupportedError, VerificationError
+from bridge.integration.workspace import Workspace
+from bridge.inversion.split import splitting
+from bridge.inversion.tidy import tidy
+from bridge.jet.polynomial import ring_of
+from bridge.jet.space import Unknown
+from bridge.literals import Proof
+from bridge.variational.densities import by_homotopy, by_staircase
+
+
+def lagrangian(work: Workspace, wanted: Mapping[Unknown, Element]) -> tuple[sp.Expr, Proof]:
+    """Its Euler expressions are checked to be ``wanted``, as it is written."""
+    ring, failed = work.ring, False
+    candidates = sorted(_candidates(work, wanted), key=_size)
+    if ring.jet.complex:
+        candidates = [*((L + ring.reader.conjugation(L)) / 2 for L in candidates), *candidates]
+    for L in candidates:
+        L -= L.without(g for g in L.generators if ring.leaves(g.element))
+        shown = tidy(work, L, expanded=True)
+        shown = with_absolute_values(shown) if ring.jet.complex else shown
+        found = euler_expressions(work.calculus, ring.read(shown))
+        residuals = (found.get(u, ring.zero) - wanted.get(u, ring.zero) for u in {*found, *wanted})
+        if all(proofs := list(map(vanishes, residuals))):
+            return shown, "numeric" if "numeric" in proofs else "exact"
+        failed = True
+    if failed:
+        raise VerificationError("the Lagrangian that was found failed the check, and is withheld")
+    raise UnsupportedError(
+        "these equations are variational, but no Lagrangian was found: integration by parts "
+        "stalls, and the homotopy integral diverges"
+    )
+
+
+def _candidates(work: Workspace, wanted: Mapping[Unknown, Element]) -> Iterator[Element]:
+    """The λ-integral of a function of derivatives is hard, and of needlessly high order."""
+    ring = work.ring
+    kernels = [g for e in wanted.values() for g in e.generators if g.operands]
+    inside = [z.coordinate for g in kernels for z in ring.leaves(g.element)]
+    stepped = by_staircase(work, wanted, ring.is_zero) if inside else None
+    if stepped is not None:
+        yield stepped
+    if stepped is None or not any(map(ring.jet.derivative_order, inside)):
+        own = Workspace(ring, work.engine)
+        with suppress(UnsupportedError, ZeroDivisionError):
+            L = splitting.remainder(own, by_homotopy(own, wanted))
+            # With a symbolic power, the integral converges only for some of its values.
+            if stepped is None or not own.conditions:
+                work.conditions += own.conditions
+                yield L
+
+
+def _size(L: Element) -> tuple[int, int, int]:
+    ring = ring_of(L)
+    order = max(map(ring.jet.derivative_order, ring.coordinates(L)), default=0)
+    return order, sum(isinstance(g, Integral) for g in L.below), len(L)
