@@ -42,6 +42,8 @@ class Judge:
         self.on_lattice = case["kind"] == "lattice"
         self.over = bridge.Lattice(self.space[0]) if self.on_lattice else self.space
         self._gradient = cache(self._gradient_of)
+        if case["kind"] == "fully discrete":
+            self.over = bridge.Lattice(self.variables)
         self.equations = [e.lhs - e.rhs for e in map(self.parse, case["equations"])]
 
     def parse(self, text: str | sp.Expr) -> Any:
@@ -49,6 +51,8 @@ class Judge:
         if not isinstance(text, str):
             return text
         unknowns = self.case["unknowns"]
+        if self.case["kind"] == "fully discrete":
+            return bridge.parse(text, self.over, unknowns=unknowns)
         rates = ", ".join(f"{u}_{self.time}" for u in unknowns)
         return bridge.parse(f"({text}, {rates})", self.over or self.time, unknowns=unknowns)[0]
 
@@ -57,13 +61,20 @@ class Judge:
             warnings.simplefilter("ignore", bridge.BridgeWarning)
             if self.space:
                 return bridge.conservation_laws(self.case["equations"], self.over, **options)
-            return bridge.first_integrals(self.case["equations"], self.time, **options)
+            return bridge.first_integrals(self.case["equations"], self.over or self.time, **options)
 
     def is_among(self, known: dict[str, Any], laws: Sequence[bridge.Law]) -> bool:
         values = self._parameters(known)
         met = [law for law in laws if all(_is_met(c.subs(values)) for c in law.conditions)]
         met = [law for law in met if not _is_infinite(law, values)]
-        if "multipliers" in known:
+        if "current" in known:
+            currents = [*(law.current.values() for law in met), map(self.parse, known["current"])]
+            rows = [[self._multiplier_of(list(own), values)] for own in currents]
+        elif self.case["kind"] == "fully discrete":
+            integrals = [*(law.density for law in met), self.parse(known["density"])]
+            sites = list(sp.ordered(sp.Tuple(*integrals).atoms(AppliedUndef)))
+            rows = [[e.subs(values).diff(z) for z in sites] for e in integrals]
+        elif "multipliers" in known:
             found = [m for law in met for m in _members(law, law.multipliers, values)]
             parts = [*found, [self.parse(m).subs(values) for m in known["multipliers"]]]
             rules = self._leading_derivatives(values)
@@ -74,6 +85,18 @@ class Judge:
             rows = list(map(self._gradient, densities))
         # First integrals may depend on each other in any way, so one point is compared.
         return _last_is_dependent(rows, points=len(rows) + 2 if self.space else 1)
+
+    def _multiplier_of(self, current: Sequence[sp.Expr], values: Values) -> sp.Expr:
+        """On the solutions of an equation on a square, of a law on that square."""
+        (equation,) = (e.subs(values) for e in self.equations)
+        corner = sp.Function(self.case["unknowns"][0])(*(n + 1 for n in self.variables))
+        total = sp.Add(*(F.subs(n, n + 1) - F for F, n in zip(current, self.variables)))
+        (value,) = sp.solve(equation, corner)
+        multiplier = (total.subs(values).diff(corner) / equation.diff(corner)).subs(corner, value)
+        signs = {(-1) ** n: sp.Symbol(f"sign {n}") for n in self.variables}
+        return multiplier.replace(sp.Pow, lambda *a: sp.expand_power_exp(sp.Pow(*a))).xreplace(
+            signs
+        )
 
     def _parameters(self, known: dict[str, Any]) -> Values:
         chance = random.Random(0)
@@ -194,7 +217,7 @@ def main() -> None:
     options = parser.parse_args()
     print("| equation | known laws found | all laws found | time |\n|---|---|---|---|")
     for case in CASES:
-        if case["kind"] == "fully discrete" or case["name"] not in (options.names or case["name"]):
+        if case["name"] not in (options.names or case["name"]):
             continue
         judge, start = Judge(case), time.perf_counter()
         laws = judge.search(**{"general": True} if options.general else {})

@@ -20,8 +20,9 @@ import bridge
 Factor = tuple[str, str, tuple[int, ...]]
 Polynomial = dict[tuple[Factor, ...], Any]
 
-x, y, n = sp.symbols("x y n")
+x, y, m, n = sp.symbols("x y m n")
 VARIABLES = {"derivative": (x,), "trigonometric": (x,), "lattice": (n,), "divergence": (x, y)}
+VARIABLES["2D lattice"] = m, n
 ORDER = 8
 _SLOPES = {"sin": ("cos", 1), "cos": ("sin", -1), "exp": ("exp", 1)}
 
@@ -31,8 +32,8 @@ def _moved(factor: Factor, axis: int) -> Factor:
 
 
 def _total(kind: str, axis: int, monomial: tuple[Factor, ...]) -> Iterator[tuple[Any, int]]:
-    if kind == "lattice":
-        yield from ((tuple(_moved(f, 0) for f in monomial), 1), (monomial, -1))
+    if "lattice" in kind:
+        yield from ((tuple(_moved(f, axis) for f in monomial), 1), (monomial, -1))
         return
     for i, factor in enumerate(monomial):
         rest, sign = [*monomial[:i], *monomial[i + 1 :], _moved(factor, axis)], 1
@@ -60,8 +61,8 @@ class Workload:
     def text(self) -> str:
         def spelled(factor: Factor) -> str:
             function, name, place = factor
-            if self.kind == "lattice":
-                return f"{name}(n+{place[0]})"
+            if "lattice" in self.kind:
+                return f"{name}({','.join(f'{z}+{k}' for z, k in zip(self.variables, place))})"
             orders = "".join(f"{k}{z}" for z, k in zip(self.variables, place) if k)
             return f"{function}({name})" if function else f"{name}_{orders}".rstrip("_")
 
@@ -70,7 +71,8 @@ class Workload:
     def solve(self) -> tuple[Any, ...]:
         if self.kind == "lattice":
             return (bridge.antidifference(self.f, n, engine="maxima"),)
-        return bridge.antidivergence(self.f, self.variables, engine="maxima")
+        over = bridge.Lattice(self.variables) if "lattice" in self.kind else self.variables
+        return bridge.antidivergence(self.f, over, engine="maxima")
 
     def is_inverted_by(self, components: tuple[Any, ...]) -> bool:
         left: Polynomial = defaultdict(int, self.terms)
@@ -99,7 +101,7 @@ class Workload:
 
 
 def _places(kind: str, order: int) -> list[tuple[int, ...]]:
-    if kind == "divergence":
+    if len(VARIABLES[kind]) == 2:
         return [(i, j) for i in range(order + 1) for j in range(order + 1 - i)]
     return [(i,) for i in range(order + 1)]
 
@@ -110,8 +112,8 @@ def _functions(kind: str) -> list[Factor]:
 
 def _sympy(kind: str, factor: Factor) -> Any:
     function, name, place = factor
-    if kind == "lattice":
-        return sp.Function(name)(n + place[0])
+    if "lattice" in kind:
+        return sp.Function(name)(*(z + k for z, k in zip(VARIABLES[kind], place)))
     base = sp.Function(name)(*VARIABLES[kind])
     return getattr(sp, function)(base) if function else base.diff(*zip(VARIABLES[kind], place))
 

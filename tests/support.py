@@ -14,9 +14,10 @@ import bridge
 from benchmarks import oracle
 
 ROOT = Path(__file__).parent.parent
-x, y, t, n, a, b, p = sp.symbols("x y t n a b p")
+x, y, t, m, n, a, b, p = sp.symbols("x y t m n a b p")
 u, v, w, g = map(sp.Function, "uvwg")
-N = bridge.Lattice(n)
+N, MN = bridge.Lattice(n), bridge.Lattice([m, n])
+CALCULI = {"x": x, "x,y": [x, y], "n": N, "m,n": MN, "x,n": [x, N], "m,n,t": [MN, t]}
 COMMAND = [sys.executable, "-m", "bridge"]
 
 PAPER = "2*u_x*u_xx*cos(u) - u_x^3*sin(u)"
@@ -33,29 +34,38 @@ def over_of(names):
     return N if list(names) == ["n"] else list(sp.symbols(list(names)))
 
 
+def _items(over):
+    items = over if isinstance(over, list) else [over]
+    for item in items:
+        own = item.variable if isinstance(item, bridge.Lattice) else item
+        yield from ((z, own is not item) for z in (own if isinstance(own, list) else [own]))
+
+
 def variables_of(over):
-    if isinstance(over, bridge.Lattice):
-        return [over.variable]
-    return list(over) if isinstance(over, list) else [over]
+    return [z for z, _ in _items(over)]
+
+
+def shifted_in(over):
+    return [z for z, is_shifted in _items(over) if is_shifted]
 
 
 def invert(f, over, **options):
-    if isinstance(over, bridge.Lattice):
-        return bridge.antidifference(f, over, **options)
     if len(variables_of(over)) > 1:
         return bridge.antidivergence(f, over, **options)
+    if isinstance(over, bridge.Lattice):
+        return bridge.antidifference(f, over, **options)
     return bridge.antiderivative(f, over, **options)
 
 
 def forward(F, over):
     """By SymPy alone."""
     components = F if isinstance(F, tuple) else (F,)
-    return oracle.forward(components, variables_of(over), isinstance(over, bridge.Lattice))
+    return oracle.forward(components, variables_of(over), shifted_in(over))
 
 
 def is_zero(e, over):
     """By SymPy and mpmath alone."""
-    return oracle.is_zero(sp.S(e), variables_of(over), isinstance(over, bridge.Lattice))
+    return oracle.is_zero(sp.S(e), variables_of(over), shifted_in(over))
 
 
 def is_identity(law, equations, over):
@@ -63,7 +73,7 @@ def is_identity(law, equations, over):
     equations = [equations] if isinstance(equations, str) else equations
     parsed = bridge.parse(f"({', '.join(equations)},)", over)
     products = (m * (e.lhs - e.rhs) for m, e in zip(law.multipliers, parsed, strict=True))
-    lattice = variables_of(over) if isinstance(over, bridge.Lattice) else []
+    lattice = shifted_in(over)
     totals = (F.subs(z, z + 1) - F if z in lattice else F.diff(z) for z, F in law.current.items())
     return is_zero(sp.Add(*products).doit() - sp.Add(*totals), over)
 

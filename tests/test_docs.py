@@ -30,7 +30,7 @@ COMMANDS = [
 
 @pytest.mark.parametrize(("command", "shown"), COMMANDS, ids=[c for c, _ in COMMANDS])
 def test_command(run, command, shown):
-    _, out, err = run(*shlex.split(command))
+    _, out, err = run(*shlex.split(command, comments=True))
     assert f"{out}\n{err}".strip() == shown.strip()
 
 

@@ -5,9 +5,7 @@ import pytest
 from benchmarks.published import CASES, Judge
 
 
-@pytest.mark.parametrize(
-    "case", [c for c in CASES if c["kind"] != "fully discrete"], ids=lambda case: case["name"]
-)
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_the_known_laws_are_found_with_no_options(case):
     judge = Judge(case)
     laws = judge.search()
@@ -19,3 +17,9 @@ def test_the_judge_misses_a_law_that_is_left_out():
     judge = Judge(case := CASES[0])
     laws = judge.search(degree=2, order=0)
     assert [judge.is_among(known, laws) for known in case["known"]] == [True, True, False, False]
+
+
+def test_the_judge_misses_a_law_on_a_square_that_is_left_out():
+    judge = Judge(case := CASES[-2])
+    laws = judge.search(degree=0)
+    assert [judge.is_among(known, laws) for known in case["known"]] == [True, False]

@@ -106,12 +106,8 @@ def test_a_listed_name_is_the_users():
     assert bridge.parse("Re(x)", x, unknowns="Re") == sp.Function("Re")(x)
 
 
-@pytest.mark.parametrize(
-    "args",
-    [("euler",), ("euler", "--vars", "n"), ("sum",), ("verify", "--claim", "u(m,n)")],
-)
-def test_a_shift_in_another_variable_is_refused(run, args):
-    status, _, err = run(*args, "(u(m+1,n) - u(m,n))^2")
+def test_a_shift_in_another_variable_is_refused(run):
+    status, _, err = run("euler", "--vars", "n", "(u(m+1,n) - u(m,n))^2")
     assert status == 2 and "differ by a shift in m" in err
 
 

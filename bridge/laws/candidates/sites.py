@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, combinations_with_replacement, product
 from math import comb
 
 import sympy as sp
 
 from bridge.algebra.fractions import factors, lowest_terms
-from bridge.algebra.kernels.applied import function_of
-from bridge.algebra.kernels.powers import logarithm, power
-from bridge.algebra.maps import replaced
-from bridge.algebra.ring import Element, Generator
+from bridge.algebra.kernels.applied import apply, function_of
+from bridge.algebra.kernels.powers import power
+from bridge.algebra.ring import Element
 from bridge.jet.polynomial import PolynomialJet, ring_of
 from bridge.jet.space import Coordinate
 from bridge.laws.candidates.monomials import refuse_if_many
@@ -102,24 +101,38 @@ def translates(elements: Sequence[Element], sites: Sequence[Coordinate]) -> list
     return list(dict.fromkeys(d * sign_of(d) for d in found))
 
 
-def with_logarithms_apart(f: Element) -> tuple[Element, Element]:
-    """``f`` with each logarithm as a sum over irreducible factors, as if they were positive; and
-    the multiple of ``log(−1)`` that was left out, with a term for each constant of either sign."""
+def logarithm(d: Element) -> Element:
+    """Of a polynomial as it stands. Looking for a short form of each would take most of a search."""
+    expression = d.ring.write(d)
+    return apply(
+        sp.log,
+        [d],
+        sp.log(expression) if expression.is_number else sp.log(expression, evaluate=False),
+    )
+
+
+def with_logarithms_apart(
+    f: Element, change: Callable[[Element], Element] = lambda f: f
+) -> tuple[Element, Element]:
+    """``change(f)``, with each logarithm as a sum over irreducible factors as if they were
+    positive; and what multiplies ``log(−1)``, or the logarithm of a constant of either sign."""
     ring = ring_of(f)
-    images: dict[Generator, Element] = {}
-    sign = ring.zero
-    for g in (g for g in f.generators if function_of(g) is sp.log and ring.leaves(g.element)):
-        numerator, below = lowest_terms(g.operands[0])
+    logarithms = [g for g in f.generators if function_of(g) is sp.log and ring.leaves(g.element)]
+    if any(f.degree(g) > 1 for g in logarithms):
+        return change(f), ring.zero
+    terms, sign = [], ring.zero
+    for g in logarithms:
+        weight, f = change(f.coefficients(g)[1]), f.without([g])
+        numerator, below = lowest_terms(change(g.operands[0]))
         number, parts = factors(numerator)
-        images[g] = ring.zero
         for d, k in (*parts, *((q.denominator, -k) for q, k in below.items())):
             if ring.varies_in(d):
                 number, d = number * sign_of(d) ** abs(k), d * sign_of(d)
             else:
                 d = ring.apply(sp.Abs, d)
-                sign += f.coefficients(g)[1] * d * k
-            images[g] += logarithm(d) * k
+                sign += weight * d * k
+            terms.append(weight * logarithm(d) * k)
         for prime, k in sp.factorrat(abs(sp.Rational(int(number.p), int(number.q)))).items():
-            images[g] += logarithm(ring.number(int(prime))) * k
-        sign += f.coefficients(g)[1] * (number < 0)
-    return replaced(f, images), sign
+            terms.append(weight * logarithm(ring.number(int(prime))) * k)
+        sign += weight * int(number < 0)
+    return change(f) + ring.sum(terms), sign

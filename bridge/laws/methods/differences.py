@@ -11,14 +11,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import combinations, product
+from itertools import product
 from typing import Self
 
 import sympy as sp
 
 from bridge.algebra.fractions import cancel, inverse, inverses, over_common_denominator
 from bridge.algebra.kernels.applied import function_of
-from bridge.algebra.kernels.powers import logarithm
 from bridge.algebra.maps import replaced
 from bridge.algebra.ring import Atom, Element
 from bridge.calculus.grid import total_in
@@ -42,7 +41,7 @@ from bridge.laws.systems.recurrences import Recurrence, extent, modulo, raising,
 
 # Degree, order, degree in the variables, and whether there are denominators and logarithms.
 _ON_A_GRID = [(1, 0, 0, 0), (0, 0, 1, 0), (2, 0, 0, 0), (1, 0, 1, 0), (0, 0, 0, 1), (2, 0, 0, 1)]
-_ON_A_GRID += [(0, 1, 0, 1), (0, 0, 2, 0), (3, 0, 0, 0)]
+_ON_A_GRID += [(0, 0, 2, 0), (3, 0, 0, 0)]
 _OF_A_MAP = [(2, 0, 0, 0), (2, 0, 0, 1), (1, 0, 1, 0), (4, 0, 0, 0), (4, 0, 0, 1), (6, 0, 0, 1)]
 
 
@@ -57,9 +56,18 @@ class _Discrete(Method):
 
     @property
     def usual_bounds(self) -> list[Bounds]:
-        has_components = self.recurrence and not self.ring.jet.continuous
+        has_components = self.bounds_take_functions
         table = _OF_A_MAP if self.is_map else _ON_A_GRID
         return [Bounds(*row, is_usual=True) for row in table if has_components or not row[-1]]
+
+    @property
+    def bounds_take_functions(self) -> bool:
+        """Linear equations have no divisors."""
+        is_linear = self.degree == 1 and not self.functions
+        return bool(self.recurrence) and not (self.ring.jet.continuous or is_linear)
+
+    def excludes(self, branch: Branch) -> bool:
+        return super().excludes(branch) or any(map(branch.vanishes, self.equations))
 
     def mapped(self, change: Callable[[Element], Element]) -> Self:
         return type(self)(list(map(change, self.equations)), self.time)
@@ -86,14 +94,15 @@ class _Discrete(Method):
         """Their total must vanish on solutions, up to the branches of its logarithms."""
         ring, solved, work = self.ring, self._solved, currents.work
         rest, sign = sites.with_logarithms_apart(
-            solved.on_solutions(work.calculus.total(components))
+            work.calculus.total(components), solved.on_solutions
         )
         if not currents.is_zero(rest):
             raise NotExactError("the total of these components is not zero on solutions")
         logarithms = [g for F in components for g in F.generators if function_of(g) is sp.log]
         logarithms = [g for g in logarithms if ring.leaves(g.element)]
-        if sign:
-            moduli = {g: logarithm(ring.apply(sp.Abs, g.operands[0])) for g in logarithms}
+        # Arguments with a minus may not all be positive on any solution.
+        if sign or any(c < 0 for g in logarithms for c in g.operands[0].poly.coeffs()):
+            moduli = {g: sites.logarithm(ring.apply(sp.Abs, g.operands[0])) for g in logarithms}
             components = [replaced(F, moduli) for F in components]
         else:
             work.conditions += [sp.Gt(g.expr.args[0], 0, evaluate=False) for g in logarithms]
@@ -113,9 +122,9 @@ class _Discrete(Method):
             )
         steps = raising([density], self.equations)[last]
         density = cancel(solved.on_solutions(ring.shift(density, steps, last)))
-        rate = cancel(solved.on_solutions(total_in(ring, density, last)))
-        if any(function_of(g) is sp.log for g in density.generators):
-            rate = sites.with_logarithms_apart(rate)[0]
+        rate = cancel(
+            sites.with_logarithms_apart(total_in(ring, density, last), solved.on_solutions)[0]
+        )
         try:
             *flux, spare = map(ring.read, currents.inverse(-rate))
         except NotExactError as error:
@@ -152,17 +161,17 @@ class _Discrete(Method):
         if self.recurrence:
             steps = raising([integral], self.equations)
             integral = self.recurrence.on_solutions(ring.translate(integral, steps))
-        return [ring.partial(integral, c) for c in self._states(0, 0)]
+        return [ring.partial(integral, c) for c in self._states(0)]
 
     def _product(self, parts: Parts) -> Element:
         return self.ring.sum(m * e for m, e in zip(parts, self.equations))
 
-    def _states(self, axis: int, order: int) -> list[Coordinate]:
-        """The sites of a component: its next step in its own variable stays near the equations."""
+    def _states(self, axis: int) -> list[Coordinate]:
+        """The sites of a component: its next step in its own variable stays within the equations' span."""
         ring, near = self.ring, sites.near(self.equations, 0)
         low, high = extent(self.equations)
         if not self.is_map:
-            places = product(*(range(j, k + 1 + order) for j, k in zip(low, high)))
+            places = product(*(range(j, k + 1) for j, k in zip(low, high)))
             unknowns = sorted({c.unknown for c in near})
             near = [Coordinate(u, place) for place in places for u in unknowns]
         found = [c for c in near if c.moved(axis) in near]
@@ -179,6 +188,7 @@ class _Components(_Discrete):
     def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
         ring, count = self.ring, len(self.ring.jet.variables)
         factors = sites.explicit_factors(ring, bounds.explicit, most)
+        factors = factors if bounds.degree else [ring.one]
         zeros = [ring.zero] * (len(self.equations) + count)
         found: list[Parts] = []
         for axis in reversed(range(count)):
@@ -190,7 +200,7 @@ class _Components(_Discrete):
         return sorted(found, key=lambda parts: sum(len(f.below) for f in parts))
 
     def _terms(self, axis: int, bounds: Bounds, most: int) -> list[Element]:
-        ring, states = self.ring, self._states(axis, bounds.order or 0)
+        ring, states = self.ring, self._states(axis)
         leaves = list(map(ring.coordinate, states))
         plain = sites.monomials(ring, leaves, bounds.degree or 0, most)
         if not bounds.functions:
@@ -199,21 +209,19 @@ class _Components(_Discrete):
         values = [s.value for s in self._solved.solved.values()]
         below = sites.irreducible(q.denominator for f in values for q in inverses(f))
         own = sites.translates([*below, *divisors], states)
-        if bounds.order:
-            pairs = (pair for pair in combinations(states, 2) if pair[0].unknown == pair[1].unknown)
-            own += sites.irreducible(ring.coordinate(a) - ring.coordinate(b) for a, b in pairs)
-        logarithms = list(map(logarithm, dict.fromkeys(own)))
+        logarithms = list(map(sites.logarithm, dict.fromkeys(own)))
         if not bounds.degree:
             return logarithms
         # A map's integral has all its poles at once.
         poles = [ring.product(sites.translates(below, states)), *below] if self.is_map else own
+        poles = [*poles, ring.product(leaves)]
         poles = [d for d in dict.fromkeys(poles) if set(ring.coordinates(d)) <= set(states)]
         return [*plain[1:], *(f * inverse(d) for d in poles if d != 1 for f in plain), *logarithms]
 
     def conditions(self, candidates: Sequence[Parts]) -> LinearMap:
         solved, calculus, count = self._solved, calculus_of(self.ring), len(self.equations)
         return lambda parts: {
-            None: sites.with_logarithms_apart(solved.on_solutions(calculus.total(parts[count:])))[0]
+            None: sites.with_logarithms_apart(calculus.total(parts[count:]), solved.on_solutions)[0]
         }
 
 
@@ -225,12 +233,8 @@ class Differences(_Discrete):
         self.sought = "integrals" if self.is_map else "multipliers"
 
     @property
-    def bounds_take_functions(self) -> bool:
-        return bool(self.recurrence) and not self.ring.jet.continuous
-
-    @property
     def most_laws(self) -> float:
-        return len(self._states(0, 0)) if self.is_map else super().most_laws
+        return len(self._states(0)) if self.is_map else super().most_laws
 
     def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
         ring, count, solved = self.ring, len(self.equations), self.recurrence
@@ -239,6 +243,12 @@ class Differences(_Discrete):
             leaves = [z for z in leaves if not solved.steps_to(z)]
         plain = sites.monomials(ring, [z.element for z in leaves], bounds.degree or 0, most)
         waves = [f for f in self.functions if not inverses(f) and bounds.degree]
+        if solved and solved.is_explicit and not ring.jet.shifts[solved.axis] and bounds.degree:
+            own_sites = (
+                ring.coordinate(z.coordinate.moved(solved.axis, -1)) for z in solved.solved
+            )
+            rates = zip(own_sites, solved.solved.values())
+            waves += [inverse(z) for z, rate in rates if not rate.value.poly % z.poly]
         factors = sites.explicit_factors(ring, bounds.explicit, most)
         refuse_if_many(len(plain) * len(factors) * count, most)
         own = [*(f * e for e in factors for f in (*plain, *waves)), *terms]
