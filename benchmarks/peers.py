@@ -94,7 +94,7 @@ OURS = "homotopy-bridge"
 _CONTINUOUS = ("derivative", "trigonometric")
 # Each program, and the workloads for which it has a function at all.
 PROGRAMS: dict[str, tuple[Callable[[Workload], Timed], tuple[str, ...]]] = {
-    OURS: (ours, (*_CONTINUOUS, "lattice", "divergence")),
+    OURS: (ours, (*_CONTINUOUS, "lattice", "divergence", "2D lattice")),
     "Maxima antid": (antid, _CONTINUOUS),
     "DifferentialAlgebra": (differential_algebra, _CONTINUOUS),
     "FriCAS": (fricas, _CONTINUOUS),

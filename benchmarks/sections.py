@@ -75,11 +75,11 @@ def _command(*args: str) -> tuple[str, float, float]:
 def _through_the_command(kind: str, size: int, seed: int) -> tuple[float, float]:
     w = workload(kind, size, seed)
     names = ",".join(map(str, w.variables))
-    verb = {"lattice": "sum", "divergence": "div"}.get(kind, "integrate")
+    verb = {"lattice": "sum", "divergence": "div", "2D lattice": "sum"}.get(kind, "integrate")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "f").write_text(w.text)
         out, *cost = _command(*_COMMAND, verb, "--vars", names, "--file", os.path.join(folder, "f"))
-    answer = bridge.parse(out, bridge.Lattice(names) if kind == "lattice" else names)
+    answer = bridge.parse(out, bridge.Lattice(names) if "lattice" in kind else names)
     require(w.is_inverted_by(answer if isinstance(answer, tuple) else (answer,)), f"{verb}, {size}")
     return cost[0], cost[1]
 

@@ -3,9 +3,10 @@
 import sympy as sp
 from hypothesis import strategies as st
 
-from tests.support import N, a, n, u, v, variables_of, x, y
+from tests.support import MN, N, a, n, shifted_in, u, v, variables_of, x, y
 
 CALCULI = {"derivative": x, "difference": N, "divergence": [x, y]}
+GRIDS = {"two lattice variables": MN, "derivative and shift": [x, N]}
 numbers = st.builds(sp.Rational, st.integers(-9, 9).filter(bool), st.integers(1, 4))
 
 
@@ -14,8 +15,10 @@ def coordinates(over):
         return st.sampled_from([f(n + k) for k in (0, 1, 2, -1) for f in (u, v)])
     variables = variables_of(over)
     found = [f(*variables) for f in (u, v)]
+    for z in shifted_in(over):
+        found += [c.subs(z, z + k) for c in found for k in (1, -1)]
     for _ in range(2):
-        found += [c.diff(z) for c in found for z in variables]
+        found += [c.diff(z) for c in found for z in variables if z not in shifted_in(over)]
     return st.sampled_from(list(dict.fromkeys(found)))
 
 

@@ -17,7 +17,6 @@ ROOT = Path(__file__).parent.parent
 x, y, t, m, n, a, b, p = sp.symbols("x y t m n a b p")
 u, v, w, g = map(sp.Function, "uvwg")
 N, MN = bridge.Lattice(n), bridge.Lattice([m, n])
-CALCULI = {"x": x, "x,y": [x, y], "n": N, "m,n": MN, "x,n": [x, N], "m,n,t": [MN, t]}
 COMMAND = [sys.executable, "-m", "bridge"]
 
 PAPER = "2*u_x*u_xx*cos(u) - u_x^3*sin(u)"

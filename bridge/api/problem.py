@@ -98,7 +98,7 @@ class Problem:
             return parsed[id(item)] if isinstance(item, str) else _sympy(item)
 
         self.values = list(map(convert, items))
-        self.names = names
+        self.names, self._listed = names, listed or []
         continuous = [x for x in variables if shifted and x not in shifted]
         self.jet = Jet(variables, discrete=bool(shifted), names=names, continuous=continuous)
         self.ring = ProblemRing(self.jet)
@@ -143,6 +143,16 @@ class Problem:
             complex=sorted(self.jet.complex & present),
             forward_only=self._forward_only,
         )
+
+    def meet_listed_unknowns(self) -> None:
+        """One that the expressions do not hold is a function of just the variables."""
+        met, variables = {u.name for u in self.jet.unknowns}, self.jet.variables
+        for u in (u for u in self._listed if name_of_unknown(u) not in met):
+            if isinstance(u, sp.IndexedBase):
+                u = u[variables]
+            elif not isinstance(u, AppliedUndef | sp.Indexed):
+                u = (u if isinstance(u, UndefinedFunction) else sp.Function(str(u)))(*variables)
+            self.read(u)
 
     def as_difference(self) -> Problem:
         """Take ``left = right``, as the last value, for ``left - right``."""

@@ -102,7 +102,7 @@ def _in_several_variables(work: Workspace, f: Element, path: Path) -> list[Eleme
         require_exact(work, f, f)
         components = divergence.by_ray(work, f)
     elif work.ring.jet.is_grid:
-        components = grid_flux(work, f, _as_elements)
+        return grid_flux(work, f, _as_elements)
     else:
         components = divergence.concise_flux(work, f)
     return _with_explicit_part(work, components, f, path)

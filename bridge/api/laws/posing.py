@@ -119,11 +119,8 @@ class Posed:
     def with_coefficients(self) -> Posed:
         """A function that no equation can determine is a given one."""
         problem, ring = self.problem, self.problem.ring
-        for e, f in zip(self.given, self._own):
-            if not ring.leaves(f):
-                raise UnsupportedError(f"the equation {e} = 0 holds no unknown")
-        problem.refuse_other_shifts()
         found = {c.unknown for e in self._own for c in ring.coordinates(e)}
+        problem.refuse_other_shifts()
         names, time = {u.name for u in found if not u.is_conjugate} | ring.jet.complex, self.time
         timeless = {u.name for u in found if time and not ring.jet.base(u).has(time)}
         if problem.names is not None:
@@ -142,7 +139,8 @@ class Posed:
 
     def _leading(self, equation: Element) -> set[str]:
         """The unknowns with a time derivative, or else those with the highest derivative."""
-        coordinates = self.problem.ring.coordinates(equation)
+        if not (coordinates := self.problem.ring.coordinates(equation)):
+            return set()
         orders = {
             c: (min(time_order(c.unknown), 1), c.order * (not c.unknown.further))
             for c in coordinates
@@ -188,12 +186,20 @@ def pose(
     complex: Unknowns,
     reference: bool | None,
     has_time: bool = True,
+    is_solved: bool = True,
 ) -> Posed:
-    """``values`` are the equations, the terms, and the nonzero constants."""
+    """``values`` are the equations, the terms, and the nonzero constants.
+
+    Without ``has_time``, no further variable with shifts is taken for it. Unless the system
+    ``is_solved``, an equation need not hold an unknown.
+    """
     items = list(map(as_items, values))
     if not items[0]:
         raise UnsupportedError("give at least one equation")
     posed = Posed(Problem(items, over, unknowns, reference=reference, complex=complex), reference)
+    for e, f in zip(posed.given, posed._own) if is_solved else ():
+        if not posed.problem.ring.leaves(f):
+            raise UnsupportedError(f"the equation {e} = 0 holds no unknown")
     posed = posed.with_implied_step() if has_time else posed
     posed = posed.with_coefficients().with_complex_unknowns(named=bool(complex))
     symbols = {str(symbol) for e in posed.given for symbol in e.free_symbols}

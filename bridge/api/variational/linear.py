@@ -179,6 +179,7 @@ def unknowns_of(problem: Problem) -> list[Unknown]:
     """In the order of the caller's list, or of their names; and then the conjugates."""
     jet = problem.jet
     problem.refuse_other_shifts()
+    problem.meet_listed_unknowns()
     for name, _ in (item for u in jet.unknowns for item in u.further):
         raise UnsupportedError(
             f"there is a derivative in {name}; here the variables must include it"

@@ -117,6 +117,7 @@ def paired(
             complex=complex,
             reference=reference,
             has_time=False,
+            is_solved=False,
         )
     )
 

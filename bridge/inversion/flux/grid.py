@@ -16,6 +16,7 @@ from bridge.convert.ring import ProblemRing
 from bridge.errors import LimitError, NotExactError, UnsupportedError
 from bridge.integration import integrals
 from bridge.integration.blocks import unrelated_terms
+from bridge.integration.explicit import integrate_explicit
 from bridge.integration.workspace import Workspace, total
 from bridge.inversion.exactness import require_exact
 from bridge.inversion.flux.divergence import by_ray
@@ -53,10 +54,13 @@ class Slice:
 
 
 def grid_flux(work: Workspace, f: Element, inverse: Inverse) -> list[Element]:
-    """Components whose total is ``f``, up to terms free of the unknowns."""
-    flux = _some_flux(work, f, inverse)
+    """Components whose total is ``f``."""
+    flux, rest = _some_flux(work, f, inverse)
     # A term of a flux gives at least two of its total, unless they cancel.
-    return _without_curls(flux) if len(f) / 2 < sum(map(len, flux)) <= _LONGEST_UNCURLED else flux
+    if len(f) / 2 < sum(map(len, flux)) <= _LONGEST_UNCURLED:
+        flux = _without_curls(flux)
+    explicit = integrate_explicit(work, pruned(rest, work.ring.leaves(rest)))
+    return [F + G for F, G in zip(flux, explicit)]
 
 
 def _without_curls(flux: list[Element]) -> list[Element]:
@@ -91,17 +95,18 @@ def _without_curls(flux: list[Element]) -> list[Element]:
     return flux
 
 
-def _some_flux(work: Workspace, f: Element, inverse: Inverse) -> list[Element]:
+def _some_flux(work: Workspace, f: Element, inverse: Inverse) -> tuple[list[Element], Element]:
+    """With what it leaves of ``f``, which depends on no unknown."""
     work.path = "staircase"
     start = _Attempt(work, f)
     start.cancel()
     if start.is_done:
-        return start.flux
+        return start.flux, start.rest
     require_exact(work, start.rest, f)
     for attempt in (start, _Attempt(work, f))[: 1 + bool(inverses(f) and any(start.flux))]:
         with suppress(LimitError, ZeroDivisionError):
             if attempt.finish(inverse):
-                return attempt.flux
+                return attempt.flux, attempt.rest
     try:
         more, work.path = by_ray(work, start.rest), "ray"
     except Diverges:
@@ -109,7 +114,7 @@ def _some_flux(work: Workspace, f: Element, inverse: Inverse) -> list[Element]:
             "the expression is a divergence, but no flux was found: summation by parts stalls, "
             "and the homotopy integral diverges"
         ) from None
-    return [F + G for F, G in zip(start.flux, more)]
+    return [F + G for F, G in zip(start.flux, more)], start.rest - work.calculus.total(more)
 
 
 def grid_remainder(work: Workspace, f: Element) -> Element:

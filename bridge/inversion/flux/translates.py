@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
-from operator import neg, sub
+from collections.abc import Iterator, Mapping
+from operator import add, neg, sub
 
 from flint import fmpq
 
 from bridge.algebra.linear import add_multiple, components
 from bridge.algebra.ring import Element, Monomial, Terms
+from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import ring_of
+from bridge.jet.space import Coordinate
 
 Site = tuple[int, ...]
 # The coefficient of one monomial at each site.
@@ -38,15 +40,15 @@ class Translates:
             own = [site for i, _ in monomial for site in sites[i]]
             groups[tuple(map(min, zip(*own)))][monomial] = c
         for site, terms in groups.items():
-            lowered = ring.translate(ring.from_terms(terms), tuple(map(neg, site)))
-            for monomial, c in lowered.terms().items():
+            for monomial, c in self._translated(terms, tuple(map(neg, site))).items():
                 self._weights[monomial][site] = c
 
     @property
     def flux(self) -> list[Element]:
-        ring = self._ring
-        parts = [(axis, self._at(terms, site)) for (axis, site), terms in self._moved.items()]
-        return [ring.sum(F for i, F in parts if i == axis) for axis in range(len(ring.jet.origin))]
+        return [
+            self._sum({site: terms for (i, site), terms in self._moved.items() if i == axis})
+            for axis in range(len(self._ring.jet.origin))
+        ]
 
     @property
     def rest(self) -> Element:
@@ -55,9 +57,7 @@ class Translates:
         for monomial, weights in self._weights.items():
             for site, c in weights.items():
                 groups[site][monomial] = c
-        return self._explicit + self._ring.sum(
-            self._at(terms, site) for site, terms in groups.items()
-        )
+        return self._explicit + self._sum(groups)
 
     def cancel(self, *, neighbours_only: bool = False) -> Translates:
         """Removes opposite weights at neighbouring sites, and monomials whose weights add to 0."""
@@ -110,8 +110,27 @@ class Translates:
                 add_multiple(self._moved[axis, lower], sign, {monomial: c})
                 add_multiple(weights, 1, {site: c})
 
-    def _at(self, terms: Terms, site: Site) -> Element:
-        return self._ring.translate(self._ring.from_terms(terms), site)
+    def _sum(self, groups: Mapping[Site, Terms]) -> Element:
+        found: Terms = {}
+        for site, terms in groups.items():
+            add_multiple(found, 1, self._translated(terms, site))
+        return self._ring.from_terms(found)
+
+    def _translated(self, terms: Terms, steps: Site) -> Terms:
+        """For a polynomial, renaming its few coordinates is faster here than in FLINT."""
+        ring, images = self._ring, {}
+        if not any(steps):
+            return terms
+        for i in sorted({i for monomial in terms for i, _ in monomial}):
+            if isinstance(g := ring.generators[i], JetLeaf):
+                unknown, place = g.coordinate
+                images[i] = ring.leaf(Coordinate(unknown, tuple(map(add, place, steps)))).index
+            elif ring.varies(g):
+                return ring.translate(ring.from_terms(terms), steps).terms()
+        return {
+            tuple(sorted([(images.get(i, i), k) for i, k in monomial], reverse=True)): c
+            for monomial, c in terms.items()
+        }
 
 
 def _stepped(site: Site, axis: int, steps: int) -> Site:
