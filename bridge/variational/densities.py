@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from itertools import combinations, product
+from math import inf
 from operator import sub
 
 from bridge.algebra.fractions import cancel
@@ -91,10 +92,19 @@ def _closed_form(left: Mapping[Unknown, Element]) -> dict[JetLeaf, Element] | No
 
 
 def _highest(left: Mapping[Unknown, Element]) -> tuple[Unknown, JetLeaf | None]:
-    """The coordinate that is furthest from the origin, and the first expression that holds it."""
+    """The coordinate that is furthest from the origin, and an expression that holds it.
+
+    Of equals, ``u_xx`` in ``E_u`` comes first: its coefficient is just one second derivative of the
+    density, where that of a mixed derivative is a sum of several.
+    """
+
+    def priority(pair: tuple[Unknown, JetLeaf]) -> tuple[object, ...]:
+        unknown, z = pair
+        return _height(z), z.coordinate.unknown == unknown, max(z.coordinate.place)
+
     pairs = [(u, z) for u, e in sorted(left.items()) for z in ring_of(e).leaves(e)]
     pairs = [(u, z) for u, z in pairs if _height(z) > (z.jet.origin, 0)]
-    return max(pairs, key=lambda pair: _height(pair[1]), default=(min(left), None))
+    return max(pairs, key=priority, default=(min(left), None))
 
 
 def _height(z: JetLeaf) -> tuple[tuple[int, ...], int]:
@@ -104,19 +114,23 @@ def _height(z: JetLeaf) -> tuple[tuple[int, ...], int]:
 def _term_for(
     work: Workspace, left: Mapping[Unknown, Element], unknown: Unknown, z: JetLeaf, is_zero: IsZero
 ) -> Element:
-    """A term whose Euler expression for ``unknown`` depends on ``z`` as the wanted one does."""
+    """Of the terms whose Euler expression for ``unknown`` depends on ``z`` as the wanted one does,
+    that which leaves least."""
     ring = work.ring
     P = _truly(cancel(ring.partial(left[unknown], z)), is_zero)
-    terms = []
+    rated = []
     for near, far in _shares(unknown, z, P):
         # At an odd order, the density is linear in the higher of the two.
-        terms.append(_integral(work, _integral(work, P * (-1) ** near.order, near), far))
-        euler = work.calculus.by_parts(terms[-1], unknown).euler
+        term = _integral(work, _integral(work, P * (-1) ** near.order, near), far)
+        # The coefficient of u_xy in E_u holds the derivative in u_x and u_y twice.
+        is_twice = near != far and near.unknown == far.unknown and near.order == far.order
+        term = term / 2 if is_twice and not any(_height(z)[0]) else term
+        euler = work.calculus.by_parts(term, unknown).euler
         higher = (y for y in ring.leaves(euler) if _height(y) > _height(z))
         slopes = [ring.partial(euler, z) - P, *(ring.partial(euler, y) for y in higher)]
-        if all(map(is_zero, slopes)):
-            return terms[-1]
-    return terms[0]
+        fits = all(map(is_zero, slopes))
+        rated.append((len(cancel(left[unknown] - euler)) if fits else inf, term))
+    return min(rated, key=lambda pair: pair[0])[1]
 
 
 def _shares(unknown: Unknown, z: JetLeaf, P: Element) -> list[tuple[Coordinate, Coordinate]]:

@@ -46,14 +46,20 @@ def lagrangian(work: Workspace, wanted: Mapping[Unknown, Element]) -> tuple[sp.E
 
 
 def _candidates(work: Workspace, wanted: Mapping[Unknown, Element]) -> Iterator[Element]:
-    """The λ-integral of a function of derivatives is hard, and of needlessly high order."""
+    """A λ-integral of several functions, or of one of derivatives, is hard and may be of
+    needlessly high order. It is then taken only if the staircase stalls."""
     ring = work.ring
-    kernels = [g for e in wanted.values() for g in e.generators if g.operands]
-    inside = [z.coordinate for g in kernels for z in ring.leaves(g.element)]
+    kernels = [
+        {g for i, _ in monomial if (g := ring.generators[i]).operands and ring.leaves(g.element)}
+        for e in wanted.values()
+        for monomial in e.terms()
+    ]
+    inside = [z.coordinate for g in set().union(*kernels) for z in ring.leaves(g.element)]
+    is_hard = any(len(own) > 1 for own in kernels) or any(map(ring.jet.derivative_order, inside))
     stepped = by_staircase(work, wanted, ring.is_zero) if inside else None
     if stepped is not None:
         yield stepped
-    if stepped is None or not any(map(ring.jet.derivative_order, inside)):
+    if stepped is None or not is_hard:
         own = Workspace(ring, work.engine)
         with suppress(UnsupportedError, ZeroDivisionError):
             L = splitting.remainder(own, by_homotopy(own, wanted))

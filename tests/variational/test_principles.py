@@ -90,6 +90,21 @@ def test_lagrangians(equation, over, expected, engine):
     assert sp.expand(found - bridge.parse(expected, over)) == 0
 
 
+@pytest.mark.parametrize(
+    ("text", "over"),
+    [
+        ("x*u_x/u_y", [x, y]),
+        ("u*u_xx/u_yy", [x, y]),
+        ("u_xx*log(u_yy)", [x, y]),
+        ("u(n+2)*atan(v(n+1))/(1 + v(n)^2)", N),
+        ("u(n+2)*u_xx(n)*atan(v_x(n+1))", [x, N]),
+    ],
+)
+def test_a_singular_lagrangian_comes_back_as_it_was(text, over):
+    L = bridge.parse(text, over)
+    assert bridge.lagrangian(list(bridge.euler(L, over).values()), over) == L
+
+
 def test_the_lagrangian_of_a_complex_equation_is_real():
     with pytest.warns(bridge.BridgeWarning, match="complex"):
         L = bridge.lagrangian("%i*u_t + u_xx + 2*abs(u)^2*u = 0", [x, t])
