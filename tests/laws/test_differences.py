@@ -41,7 +41,10 @@ def test_the_four_laws_of_the_potential_kdv_lattice():
 
 
 def test_denominators_and_logarithms_come_from_the_equation():
-    ratio = "2*(u(m,n) - u(m,n+1))*(u(m+1,n) - u(m+1,n+1)) = (u(m,n) - u(m+1,n))*(u(m,n+1) - u(m+1,n+1))"
+    ratio = (
+        "2*(u(m,n) - u(m,n+1))*(u(m+1,n) - u(m+1,n+1))"
+        " = (u(m,n) - u(m+1,n))*(u(m,n+1) - u(m+1,n+1))"
+    )
     laws = bridge.conservation_laws(ratio, MN)
     assert [sp.Tuple(*law.flux).has(sp.log) for law in laws] == [False, False, False, True]
     assert all(law.reference for law in laws)

@@ -102,7 +102,7 @@ def translates(elements: Sequence[Element], sites: Sequence[Coordinate]) -> list
 
 
 def logarithm(d: Element) -> Element:
-    """Of a polynomial as it stands. Looking for a short form of each would take most of a search."""
+    """Of a polynomial as it stands. Finding a short form of each would take most of a search."""
     expression = d.ring.write(d)
     return apply(
         sp.log,

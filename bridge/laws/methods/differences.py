@@ -167,7 +167,7 @@ class _Discrete(Method):
         return self.ring.sum(m * e for m, e in zip(parts, self.equations))
 
     def _states(self, axis: int) -> list[Coordinate]:
-        """The sites of a component: its next step in its own variable stays within the equations' span."""
+        """The sites of a component whose step in its own variable stays in the equations' span."""
         ring, near = self.ring, sites.near(self.equations, 0)
         low, high = extent(self.equations)
         if not self.is_map:
