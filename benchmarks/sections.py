@@ -75,7 +75,7 @@ def _command(*args: str) -> tuple[str, float, float]:
 def _through_the_command(kind: str, size: int, seed: int) -> tuple[float, float]:
     w = workload(kind, size, seed)
     names = ",".join(map(str, w.variables))
-    verb = {"lattice": "sum", "divergence": "div", "2D lattice": "sum"}.get(kind, "integrate")
+    verb = "sum" if "lattice" in kind else "div" if kind == "divergence" else "integrate"
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "f").write_text(w.text)
         out, *cost = _command(*_COMMAND, verb, "--vars", names, "--file", os.path.join(folder, "f"))

@@ -39,7 +39,8 @@ def _worded(
         return f"unexpected {text[position]!r}", position
     if error.token.type != "$END":
         start = error.token.start_pos or 0
-        return f"unexpected {text[start : start + min(len(error.token), 20)]!r}", start
+        advice = "; a modulus is abs(...)" * (text[start] == "|")
+        return f"unexpected {text[start : start + min(len(error.token), 20)]!r}{advice}", start
     if not text.strip():
         return "the expression is empty", 0
     reason = "the expression ends too early"

@@ -132,12 +132,21 @@ class Problem:
             found += own
         return frozenset(u.base if u.is_Indexed else u.func for u in found)
 
-    def with_values(self, values: Sequence[Parsed]) -> Problem:
+    def with_derivatives(self) -> Problem:
+        """The same problem, with every variable in which an unknown is differentiated."""
+        found = parts_in(self.values, (sp.Derivative,))
+        inside = parts_in(found, (AppliedUndef, sp.Indexed))
+        own = {x for u in inside if self.jet.is_unknown(u) for x in arguments_of(u) if x.is_Symbol}
+        more = own & {x for d in found for x in d.variables} - {*self.jet.variables}
+        over = [*self.jet.over, *sorted(more, key=lambda x: (x.name == "t", x.name))]
+        return self.with_values(self.values, over) if more else self
+
+    def with_values(self, values: Sequence[Parsed], over: Over | None = None) -> Problem:
         """The same problem for other expressions, in a ring of its own."""
         present = {name_of(u) for u in parts_in(values, (AppliedUndef, sp.Indexed))}
         return Problem(
             values,
-            self.jet.over,
+            over or self.jet.over,
             self.names,
             reference=self._reference,
             complex=sorted(self.jet.complex & present),

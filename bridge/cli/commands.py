@@ -91,14 +91,12 @@ def _advice(command: str, f: Source, names: list[str]) -> str:
 
 def euler(task: Task, style: str, order: Sequence[int]) -> int:
     f = Source(task.f)
+    over = inferred([f], task.variables, times=True)
     problem = Problem(
-        [f],
-        inferred([f], task.variables, times=True),
-        task.unknowns,
-        raw=True,
-        reference=task.reference,
-        complex=task.complex,
+        [f], over, task.unknowns, raw=True, reference=task.reference, complex=task.complex
     )
+    if isinstance(over, Lattice) and not task.variables:
+        problem = problem.with_derivatives()
     (found, reference), jet = euler_of(problem, order), problem.jet
     record = euler_record(found, jet)
     if style == "json":

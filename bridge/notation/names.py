@@ -137,8 +137,12 @@ class Names:
         for example in examples:
             self._learn(example)
         self._symbols |= dict(zip(self.variables, variables))
-        for source in sources:
-            self._survey(source)
+        calls = [self._survey_names(source) for source in sources]
+        # In x'' = -V'(x), the x is an unknown.
+        self._evident = USUAL_UNKNOWNS | self._marked | {*(unknowns or ())}
+        self._usual = {*USUAL_VARIABLES} - self._evident
+        for source, own in zip(sources, calls):
+            self._survey_calls(source, own)
         self.functions = self._marked | set(self._signatures)
         default = USUAL_UNKNOWNS - self._arbitrary - set(self._symbols) - set(self._further)
         self.functions |= default if unknowns is None else set(unknowns)
@@ -189,7 +193,8 @@ class Names:
             if all(a.is_Symbol and a in example.free_symbols for a in arguments):
                 self._signatures[name_of(applied)] = tuple(a.name for a in arguments)
 
-    def _survey(self, source: Source) -> None:
+    def _survey_names(self, source: Source) -> list[Node]:
+        """Returns the calls."""
         seen, calls = set(), []
         for node in source.tree.walk():
             if node.kind == "name" and node.text not in seen:
@@ -200,6 +205,9 @@ class Names:
                 self._note_sites(source, node, [n for n, _ in spelling.sites])
             elif node.kind in ("call", "index"):
                 calls.append(node)
+        return calls
+
+    def _survey_calls(self, source: Source, calls: Sequence[Node]) -> None:
         # The g(k) in a sum over k says nothing of what g is a function of.
         at_bound_variables: set[int] = set()
         for node in calls:
@@ -239,18 +247,18 @@ class Names:
             self._marked.add(self.spelling(operand).base)
         for item in rest:
             name = (item.children[0] if item.kind == "group" else item).text
-            usual = name in USUAL_VARIABLES or (lone and name[:1].isalpha())
+            usual = name in self._usual or (lone and name[:1].isalpha())
             if usual and name not in self.variables:
                 self._further[name] = None
 
     def _note_application(self, source: Source, node: Node) -> None:
         spelling = self.spelling(node)
         arguments = [self._variable_in(child) for child in node.children]
-        applied = set(arguments) & {*self.variables, *USUAL_VARIABLES}
+        applied = set(arguments) & {*self.variables, *self._usual}
         if (
             None in arguments
             or not applied
-            or any(a in USUAL_UNKNOWNS - applied for a in arguments)
+            or any(a in self._evident - applied for a in arguments)
         ):
             constant = not any(n.kind == "name" for n in node.walk())
             if spelling.base not in USUAL_UNKNOWNS and not constant:
@@ -295,7 +303,10 @@ class Names:
             )
         in_use = self.functions & (self._marked | self.bare | set(self._signatures))
         if stem in self.functions and re.fullmatch("[0-9]*[a-z][a-z0-9]*", subscript):
-            advice = f"write diff({stem}, ...), name the variables, or rename the parameter"
+            advice = (
+                f"write diff({stem}, ...), or {stem}({subscript}) for a site; name the variables; "
+                "or rename the parameter"
+            )
             raise source.two_ways(node, f"a derivative of {stem}", "a parameter", advice)
         if len(stem) < 2 or not stem.isalpha() or self.is_variable(name):
             return

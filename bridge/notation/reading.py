@@ -149,9 +149,9 @@ def ordinary_variable(texts: Sequence[str]) -> str | None:
     calls = [(s.base, node.children) for node, s in spelled if s.primes and node.kind != "name"]
     functions = primed | {s.base for _, s in spelled if s.orders} | {name for name, _ in calls}
     at = {args[0].text for _, args in calls if len(args) == 1} - functions
-    if shifted or len(variables := {*used, *at.intersection(USUAL_VARIABLES)}) > 1:
+    if shifted or len(variables := {*used, *at.intersection(USUAL_VARIABLES)} - functions) > 1:
         return None
-    if primed and any(s.orders or s.base in DERIVATIVES for _, s in spelled):
+    if primed and any(s.orders or (s.base in DERIVATIVES and variables) for _, s in spelled):
         return None  # As in u_t = u''.
     if variables or not primed:
         return min(variables, default=None)

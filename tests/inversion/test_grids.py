@@ -101,7 +101,7 @@ def test_the_output_reads_back(run, f, over, style):
     ("args", "out"),
     [
         (["sum", "u_{m+1,n} - u_{m,n}"], "(u(m, n), 0)"),
-        (["sum", "u(m,n+1) - u(m,n)"], "u(n)"),
+        (["sum", "u(m,n+1) - u(m,n)"], "u(m, n)"),
         (["div", "u_t(n) + u(n+1) - u(n)"], "(u(n), u(n))"),
         (["div", "u[i+1,j] - u[i,j]", "--vars", "j,i"], "(0, u(i, j))"),
         (["euler", "(u(m+1,n) - u(m,n))^2/2"], "-u(m - 1, n) + 2*u(m, n) - u(m + 1, n)"),

@@ -13,7 +13,7 @@ def test_thousands_of_terms(kind, run):
     assert w.is_inverted_by(answer)
     assert not w.is_inverted_by(tuple(2 * F for F in answer))
     names = ",".join(map(str, w.variables))
-    verb = {"lattice": "sum", "divergence": "div"}.get(kind, "integrate")
+    verb = "sum" if "lattice" in kind else "div" if kind == "divergence" else "integrate"
     printed = run(verb, "-", "--vars", names, stdin=w.text).out
     again = parse(printed, Lattice(names) if verb == "sum" else names)
-    assert w.is_inverted_by(again if verb == "div" else (again,))
+    assert w.is_inverted_by(again if len(w.variables) > 1 else (again,))

@@ -121,7 +121,7 @@ def test_the_lagrangian_of_a_complex_equation_is_real():
         (["u_t = u_xx"], "in u_t: 2$"),
         (["u_xx = v", "v_xx = -u"], "with the sign of equation 2 changed"),
         (["v_xx + u", "u_xx + v_t"], "in v_t: 2$"),
-        (["v_tt + u", "u_xx + v + u^2"], "in the order 2, 1.$"),
+        (["v_tt + u", "u_xx + v + u^2"], "in the order 2, 1\n"),
         (["u_t = v", "v_t = -u"], "in the order 2, 1 and with the sign of equation 1 changed"),
     ],
 )

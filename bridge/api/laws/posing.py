@@ -134,7 +134,7 @@ class Posed:
             if usual := idle & USUAL_UNKNOWNS:
                 raise self._no_equation(min(usual))
             if idle:
-                _notice(f"taking {' and '.join(sorted(idle))} to be given; unknowns says otherwise")
+                notice(f"taking {' and '.join(sorted(idle))} to be given; unknowns says otherwise")
         return self._again(unknowns=sorted(names - given)) if given else self
 
     def _leading(self, equation: Element) -> set[str]:
@@ -177,6 +177,10 @@ class Posed:
                 return posed if named or names & under else self._again()
             posed = posed._again(complex=names | more)
 
+    def tell_of_complex_unknowns(self) -> None:
+        if names := " and ".join(sorted(self.problem.jet.complex)):
+            notice(f"taking {names} to be complex, and everything else to be real")
+
 
 def pose(
     values: Sequence[Equations],
@@ -206,14 +210,11 @@ def pose(
     applied = parts_in(posed.given, (AppliedUndef, sp.Indexed))
     for name in sorted(symbols & {"I", "i"}):
         if not any(u.has(sp.Symbol(name)) for u in applied):
-            _notice(
+            notice(
                 f"{name} is a parameter here; the imaginary unit is %i in text, and sympy.I in "
                 "Python"
             )
-    if names := posed.problem.jet.complex:
-        _notice(
-            f"taking {' and '.join(sorted(names))} to be complex, and everything else to be real"
-        )
+    posed.tell_of_complex_unknowns()
     return posed
 
 
@@ -231,5 +232,5 @@ def flattened(items: Parsed) -> list[Parsed]:
     return [e for item in items for e in (item if isinstance(item, tuple) else (item,))]
 
 
-def _notice(text: str) -> None:
+def notice(text: str) -> None:
     warnings.warn(text, BridgeWarning, stacklevel=2)

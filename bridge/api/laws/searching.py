@@ -290,6 +290,7 @@ def laws_of(system: GivenSystem, asked: Asked, engine: EngineChoice) -> Laws:
         laws = search(method, bounds, request)
     _check(laws, system)
     options = "degree or explicit" if system.is_ordinary else "degree, order or rank"
+    options = options.replace("rank", "explicit") if isinstance(method, Differences) else options
     if (size is None or (asked.degree is None and not asked.general)) and asked.rank is None:
         message = f"searched {laws.bounds}; {options} set other bounds"
         warnings.warn(message, BridgeWarning, stacklevel=2)

@@ -12,7 +12,7 @@ from bridge.algebra.fractions import factors, lowest_terms
 from bridge.algebra.ring import Atom
 from bridge.api.arguments import EngineChoice, Equations, Over, Unknowns
 from bridge.api.laws.claims import confirmed_on_solutions
-from bridge.api.laws.posing import Posed, pose
+from bridge.api.laws.posing import Posed, flattened, notice, pose
 from bridge.engines.choose import choose_engine
 from bridge.errors import NotExactError, UnsupportedError
 from bridge.laws.currents import Currents
@@ -206,8 +206,7 @@ def given_system(
 ) -> GivenSystem:
     """With no variables in ``over``, the equations are ordinary ones in ``t``.
 
-    With ``find_step``, the time of difference equations is the variable in which they are explicit,
-    or else the last.
+    With ``find_step``, difference equations are given a time.
     """
     if isinstance(over, list | tuple) and not over:
         over, ordinary = "t", True
@@ -215,6 +214,18 @@ def given_system(
     posed = pose(items, over, unknowns=unknowns, complex=complex, reference=reference)
     jet = posed.problem.jet
     if find_step and jet.is_grid and not jet.continuous and not (posed.time or posed.step):
-        solved = recurrence(posed.equations)
-        posed = posed.with_step(jet.variables[solved.axis if solved else -1])
+        posed = posed.with_step(step := _likely_step(posed))
+        notice(f"taking {step} to be the time; --vars names the other variables")
     return GivenSystem(posed, ordinary=ordinary)
+
+
+def _likely_step(posed: Posed) -> sp.Symbol:
+    """The one variable in which a left side is a step ahead, or else one in which the equations are
+    explicit, or else the last."""
+    problem, variables = posed.problem, posed.problem.jet.variables
+    first = flattened(problem.values[0])[0]
+    left = problem.ring.coordinates(problem.read(first.lhs)) if isinstance(first, sp.Eq) else []
+    if len(left) == 1 and len(ahead := [n for n, k in zip(variables, left[0].place) if k]) == 1:
+        return ahead[0]
+    solved = recurrence(posed.equations)
+    return variables[solved.axis if solved else -1]

@@ -71,12 +71,13 @@ class Paired:
                 z = brief(ring.leaf(Coordinate(self.unknowns[j], place)).expr, jet)
                 lines.append(f"  equation {i + 1}, in {z}: {brief(value, jet)}")
         lines[_MOST_SHOWN:] = ["  ..."] * (len(lines) > _MOST_SHOWN)
-        head = "not variational: the linearization less its adjoint has these coefficients"
-        error = NotVariationalError("\n".join([head, *lines, *self._remedy()]), conditions)
+        head = f"not variational{self._remedy()}"
+        cause = "The linearization less its adjoint has these coefficients:"
+        error = NotVariationalError("\n".join([head, cause, *lines]), conditions)
         error.reference = self.reference
         return error
 
-    def _remedy(self) -> list[str]:
+    def _remedy(self) -> str:
         for order, signs in operators.rearrangements(self._matrix):
             changes = []
             if sorted(order) != list(order):
@@ -86,8 +87,8 @@ class Paired:
                     f"with the sign of equation {' and '.join(map(str, flipped))} changed"
                 )
             names = ", ".join(u.name for u in self.unknowns)
-            return [f"For the unknowns {names}, they are variational {' and '.join(changes)}."]
-        return []
+            return f" as written; for {names}, the equations are so {' and '.join(changes)}"
+        return ""
 
     def lagrangian(self, engine: EngineChoice) -> Result:
         if self._failing:

@@ -49,9 +49,11 @@ def _integrals(f: Element, leaves: Sequence[Generator]) -> Iterator[Element]:
             yield logarithm(g.denominator)
         elif (function := function_of(g)) in _LOGARITHMS:
             yield ring.apply(sp.log, ring.apply(_LOGARITHMS[function], g.operands[0]))
-        elif isinstance(g, Arbitrary) and len(g.operands) == 1 and g.orders[0]:
-            yield arbitrary(g.head, (g.orders[0] - 1,), g.operands).element
-        elif isinstance(g, Arbitrary) and [z.element for z in leaves] == list(g.operands):
+        elif isinstance(g, Arbitrary) and any(g.orders):
+            for slot in (i for i, k in enumerate(g.orders) if k):
+                lower = tuple(k - (i == slot) for i, k in enumerate(g.orders))
+                yield arbitrary(g.head, lower, g.operands).element
+        elif isinstance(g, Arbitrary) and len(leaves) == 1 and g.operands == (leaves[0].element,):
             (z,), s = leaves, ring.bound.element
             plain = all(isinstance(h, Arbitrary) and not any(h.orders) for h in f.generators)
             if plain and (ring.leaves(z.element) or not ring.jet.discrete):

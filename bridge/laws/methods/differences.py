@@ -42,7 +42,9 @@ from bridge.laws.systems.recurrences import Recurrence, extent, modulo, raising,
 # Degree, order, degree in the variables, and whether there are denominators and logarithms.
 _ON_A_GRID = [(1, 0, 0, 0), (0, 0, 1, 0), (2, 0, 0, 0), (1, 0, 1, 0), (0, 0, 0, 1), (2, 0, 0, 1)]
 _ON_A_GRID += [(0, 0, 2, 0), (3, 0, 0, 0)]
-_OF_A_MAP = [(2, 0, 0, 0), (2, 0, 0, 1), (1, 0, 1, 0), (4, 0, 0, 0), (4, 0, 0, 1), (6, 0, 0, 1)]
+# For a map, a 1 stands for the product of its sites alone, which is much less work.
+_OF_A_MAP = [(2, 0, 0, 0), (2, 0, 0, 1), (1, 0, 1, 0), (4, 0, 0, 0), (4, 0, 0, 1), (2, 0, 0, 2)]
+_OF_A_MAP += [(4, 0, 0, 2), (6, 0, 0, 2)]
 
 
 class _Discrete(Method):
@@ -188,13 +190,12 @@ class _Components(_Discrete):
     def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
         ring, count = self.ring, len(self.ring.jet.variables)
         factors = sites.explicit_factors(ring, bounds.explicit, most)
-        factors = factors if bounds.degree else [ring.one]
         zeros = [ring.zero] * (len(self.equations) + count)
         found: list[Parts] = []
         for axis in reversed(range(count)):
             own = [f * e for f in self._terms(axis, bounds, most) for e in factors]
             slot = len(self.equations) + axis
-            own += [ring.atom(ring.jet.variables[axis]).element, *terms]
+            own += [ring.atom(ring.jet.variables[axis]).element, *factors[1:], *terms]
             found += [(*zeros[:slot], f, *zeros[slot + 1 :]) for f in own]
         refuse_if_many(len(found), most)
         return sorted(found, key=lambda parts: sum(len(f.below) for f in parts))
@@ -205,6 +206,9 @@ class _Components(_Discrete):
         plain = sites.monomials(ring, leaves, bounds.degree or 0, most)
         if not bounds.functions:
             return plain[1:]
+        if self.is_map and bounds.is_usual and bounds.functions == 1:
+            laurent = (f * inverse(ring.product(leaves)) for f in plain)
+            return [*plain[1:], *filter(ring.leaves, map(cancel, laurent))]
         divisors = sites.divisors(self.equations)
         values = [s.value for s in self._solved.solved.values()]
         below = sites.irreducible(q.denominator for f in values for q in inverses(f))

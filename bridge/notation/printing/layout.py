@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from bridge.jet.space import USUAL_UNKNOWNS, Jet, arguments_of, name_of
+from bridge.notation.vocabulary import USUAL_VARIABLES
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,9 @@ class Layout:
             all(type(a) is sp.Symbol or a in variables for a in plain)
             and set(variables) <= set(plain)
         ):
+            return None
+        # A time may go without saying, but not the m of u(m, n).
+        if position and any(a not in variables and a.name not in USUAL_VARIABLES for a in plain):
             return None
         counts = e.variable_count if e.is_Derivative else ()
         if any(x not in plain for x, _ in counts):
