@@ -15,6 +15,10 @@ class Budget:
     def __init__(self, steps: float = math.inf) -> None:
         self.left = steps
 
+    @property
+    def is_bounded(self) -> bool:
+        return self.left < math.inf
+
     def spend(self, steps: int) -> None:
         self.left -= steps
         if self.left < 0:

@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from bridge.algebra.ring import Element, Generator, Map, numbered_context, projected
+from bridge.budget import Budget
 
 # Past these sizes FLINT may factor for minutes, and cannot be interrupted.
 _FACTOR_TERMS, _FACTOR_DEGREE, _FACTOR_BITS = 5000, 200, 4000
@@ -118,13 +119,21 @@ def inverse(f: Element) -> Element:
     return result
 
 
-def over_common_denominator(elements: Sequence[Element]) -> tuple[list[Element], Denominator]:
-    """Numerators free of inverses, and the power of each inverse that they share."""
+def over_common_denominator(
+    elements: Sequence[Element], budget: Budget | None = None
+) -> tuple[list[Element], Denominator]:
+    """Numerators free of inverses, and the power of each inverse that they share.
+
+    ``budget`` is charged a step for each term that is made.
+    """
     numerators, denominator = list(elements), {}
     while found := {q for f in numerators for q in inverses(f)}:
         q = max(found, key=lambda g: g.index)
         denominator[q] = top = max(f.degree(q) for f in numerators)
-        numerators = [_without_inverse(f, q, top) for f in numerators]
+        for i, f in enumerate(numerators):
+            numerators[i] = _without_inverse(f, q, top)
+            if budget:
+                budget.spend(len(numerators[i]))
     return numerators, denominator
 
 

@@ -60,7 +60,8 @@ def invert(work: Workspace, f: Element, path: Path = "auto", *, expanded: bool =
         for candidate in _on_each_branch(work, tidied):
             if proof := check(work, candidate, f):
                 return Answer(candidate, proof)
-    if ring.jet.discrete and _is_piecewise(work, list(map(ring.read, tidied)), f):
+    may_jump = ring.jet.discrete or jumps.kinks(f)
+    if may_jump and _is_piecewise(work, list(map(ring.read, tidied)), f):
         raise not_exact(f, {}, "it is one only on some of its branches")
     raise VerificationError(
         f"the answer found with {work.engine.name} failed the check, and is withheld"

@@ -28,8 +28,6 @@ class Lattice:
     variable : Symbol or str, or a list of them
         The lattice variable ``n``. An unknown is then ``u(n + k)`` or ``u[n + k]``. Several are
         ``Lattice([m, n])``, and ``[x, Lattice(n)]`` has derivatives and shifts together.
-    *more : Symbol or str
-        ``Lattice(m, n)`` is ``Lattice([m, n])``.
 
     Examples
     --------
@@ -39,11 +37,6 @@ class Lattice:
     """
 
     variable: sp.Symbol | sp.Idx | str | Sequence[sp.Symbol | str]
-
-    def __init__(
-        self, variable: sp.Symbol | sp.Idx | str | Sequence[sp.Symbol | str], *more: sp.Symbol | str
-    ) -> None:
-        object.__setattr__(self, "variable", [variable, *more] if more else variable)
 
 
 class Unknown(NamedTuple):

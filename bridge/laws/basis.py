@@ -14,6 +14,7 @@ from bridge.algebra.ring import Atom, Element
 from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
 from bridge.integration.workspace import Workspace
+from bridge.jet.jumps import have_kinks
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.law import Law
 from bridge.laws.linear.branches import Branch
@@ -110,21 +111,24 @@ class Basis:
         return [e for e in found if id(e) in chosen]
 
     def add(self, new: Sequence[Found], *, optional: bool) -> None:
-        """Makes the law of each. If it is ``optional``, one that fails is only noted."""
+        """Makes the law of each. If it is ``optional``, one that fails is only noted.
+
+        So it is where the equations have kinks, since the search does not see their jumps.
+        """
         method = self.method
         for e in progress(new, "fluxes"):
             try:
                 law = method.at(e.branch).law(e.parts, e.branch, self._engine)
-            except NotExactError:
-                # It is conserved between the kinks of the equations, and not across them.
-                if not optional:
+            except (NotExactError, UnsupportedError, VerificationError) as error:
+                jumps = have_kinks(method.expressions) and not isinstance(error, UnsupportedError)
+                if not (optional or jumps):
                     raise
-            except (UnsupportedError, VerificationError) as error:
-                if not optional:
-                    raise
-                shown = self.listed(e.parts)
-                self.notes.append(f"a law with the {method.sought} {shown} is left out: {error}")
-                self.found.append(e)
+                if jumps:
+                    self.notes.append("laws that hold only between the kinks are left out")
+                elif not isinstance(error, NotExactError):
+                    law_of = f"a law with the {method.sought} {self.listed(e.parts)}"
+                    self.notes.append(f"{law_of} is left out: {error}")
+                    self.found.append(e)
             else:
                 self.append(law, e.branch, e, by_case=optional)
 

@@ -20,6 +20,7 @@ from bridge.inversion.exactness import written
 from bridge.inversion.invert import invert
 from bridge.inversion.split import splitting
 from bridge.inversion.tidy import tidy
+from bridge.jet.jumps import have_kinks, is_continuous
 from bridge.jet.space import Coordinate, Jet
 from bridge.laws.law import Law
 from bridge.laws.linear.branches import Branch
@@ -104,6 +105,9 @@ class Currents:
         shown = [self.shown(m) for m in multipliers]
         variables = list(dict.fromkeys([*ring.jet.variables, *([time] if self.time else [])]))
         components, count = list(map(self._read, current)), len(ring.jet.variables)
+        differentiated = [F for x, F in zip(variables, components) if x not in ring.jet.lattice]
+        if have_kinks(differentiated) and not all(map(is_continuous, differentiated)):
+            raise NotExactError("not conserved: it is so only between the kinks, and jumps there")
         residual = self.work.calculus.total(components[:count])
         residual += ring.sum(ring.differentiate(F, time) for F in components[count:])
         residual -= ring.sum(self._read(m) * e for m, e in zip(shown, self.equations))

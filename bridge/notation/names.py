@@ -255,11 +255,7 @@ class Names:
         spelling = self.spelling(node)
         arguments = [self._variable_in(child) for child in node.children]
         applied = set(arguments) & {*self.variables, *self._usual}
-        if (
-            None in arguments
-            or not applied
-            or any(a in self._evident - applied for a in arguments)
-        ):
+        if None in arguments or not applied or any(a in self._evident - applied for a in arguments):
             constant = not any(n.kind == "name" for n in node.walk())
             if spelling.base not in USUAL_UNKNOWNS and not constant:
                 self._arbitrary.add(spelling.base)

@@ -9,7 +9,6 @@ from operator import sub
 
 from bridge.algebra.fractions import cancel
 from bridge.algebra.ring import Element
-from bridge.algebra.zero.pruning import pruned
 from bridge.calculus.operators import euler_expressions
 from bridge.errors import UnsupportedError
 from bridge.integration import integrals
@@ -17,6 +16,7 @@ from bridge.integration.workspace import Workspace, total
 from bridge.inversion.ray import Diverges, along_ray
 from bridge.inversion.split import splitting
 from bridge.inversion.staircase import potential
+from bridge.jet.jumps import without_idle_leaves
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Coordinate, Unknown
@@ -63,7 +63,9 @@ def by_staircase(
     ring, left, density = work.ring, dict(wanted), work.ring.zero
     seen: set[tuple[Unknown, JetLeaf | None]] = set()
     for _ in range(_MOST_STEPS):
-        left = {u: _truly(cancel(e), is_zero) for u, e in left.items() if not is_zero(e)}
+        left = {
+            u: without_idle_leaves(cancel(e), is_zero) for u, e in left.items() if not is_zero(e)
+        }
         if not left:
             return density
         unknown, z = _highest(left)
@@ -117,7 +119,7 @@ def _term_for(
     """Of the terms whose Euler expression for ``unknown`` depends on ``z`` as the wanted one does,
     that which leaves least."""
     ring = work.ring
-    P = _truly(cancel(ring.partial(left[unknown], z)), is_zero)
+    P = without_idle_leaves(cancel(ring.partial(left[unknown], z)), is_zero)
     rated = []
     for near, far in _shares(unknown, z, P):
         # At an odd order, the density is linear in the higher of the two.
@@ -145,13 +147,6 @@ def _shares(unknown: Unknown, z: JetLeaf, P: Element) -> list[tuple[Coordinate, 
     ]
     held = ring.coordinates(P)
     return sorted(pairs, key=lambda p: (-sum(c in held for c in p), abs(order - 2 * p[0].order)))
-
-
-def _truly(f: Element, is_zero: IsZero) -> Element:
-    """``f`` without the coordinates on which it only seems to depend."""
-    ring = ring_of(f)
-    idle = [z for z in ring.leaves(f) if is_zero(ring.partial(f, z))]
-    return pruned(f, idle) if idle else f
 
 
 def _integral(work: Workspace, P: Element, coordinate: Coordinate) -> Element:

@@ -16,6 +16,7 @@ from bridge.errors import UnsupportedError, VerificationError
 from bridge.integration.workspace import Workspace
 from bridge.inversion.split import splitting
 from bridge.inversion.tidy import tidy
+from bridge.jet.jumps import have_kinks, is_continuous
 from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Unknown
 from bridge.literals import Proof
@@ -26,6 +27,11 @@ def lagrangian(work: Workspace, wanted: Mapping[Unknown, Element]) -> tuple[sp.E
     """Its Euler expressions are checked to be ``wanted``, as it is written."""
     ring, failed = work.ring, False
     candidates = sorted(_candidates(work, wanted), key=_size)
+    if have_kinks(wanted.values()) and not (candidates := list(filter(_is_smooth, candidates))):
+        raise UnsupportedError(
+            "the equations pass Helmholtz's test between their kinks, but no Lagrangian was found "
+            "that holds across them; write them for one side"
+        )
     if ring.jet.complex:
         candidates = [*((L + ring.reader.conjugation(L)) / 2 for L in candidates), *candidates]
     for L in candidates:
@@ -43,6 +49,19 @@ def lagrangian(work: Workspace, wanted: Mapping[Unknown, Element]) -> tuple[sp.E
         "these equations are variational, but no Lagrangian was found: integration by parts "
         "stalls, and the homotopy integral diverges"
     )
+
+
+def _is_smooth(L: Element) -> bool:
+    """Whether the Euler operator differentiates nothing that jumps."""
+    ring = ring_of(L)
+    differentiated = [L]
+    for z in ring.leaves(L):
+        P, orders = ring.partial(L, z), zip(z.coordinate.place, ring.jet.shifts)
+        for axis, (k, is_shift) in enumerate(orders):
+            for _ in range(0 if is_shift else k):
+                differentiated.append(P)
+                P = ring.derivative(P, axis)
+    return all(map(is_continuous, differentiated))
 
 
 def _candidates(work: Workspace, wanted: Mapping[Unknown, Element]) -> Iterator[Element]:

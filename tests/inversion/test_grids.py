@@ -105,6 +105,8 @@ def test_the_output_reads_back(run, f, over, style):
         (["div", "u_t(n) + u(n+1) - u(n)"], "(u(n), u(n))"),
         (["div", "u[i+1,j] - u[i,j]", "--vars", "j,i"], "(0, u(i, j))"),
         (["euler", "(u(m+1,n) - u(m,n))^2/2"], "-u(m - 1, n) + 2*u(m, n) - u(m + 1, n)"),
+        (["euler", "u_t(n)^2/2 - u(n)*u(n+1)"], "-u(n - 1) - u(n + 1) - u_tt(n)"),
+        (["euler", "u'(n)^2/2"], "-u_tt(n)"),
         (["euler", "g(a+1,b)*u_x^2 + g(a,b)"], "-2*u_xx*g(a + 1, b)"),
         (
             ["verify", "u_x(n) + v(n+1) - v(n)", "--claim", "(u, v)"],

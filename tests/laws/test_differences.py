@@ -34,6 +34,25 @@ def test_the_command_takes_the_explicit_variable_for_the_time(run):
     assert done.out == "multiplier: 1\ndensity:    u(j, k)\nflux:       -u(j, k)^2"
 
 
+def test_the_time_is_the_variable_in_which_the_left_side_is_ahead(run):
+    leapfrog = "u(n+1,j) = u(n-1,j) - c*(u(n,j+1) - u(n,j-1))"
+    done = run("laws", leapfrog, "--degree", 0, "--order", 0)
+    assert "density:    u(n - 1, j) + u(n, j)\n" in done.out and "n to be the time" in done.err
+
+
+def test_the_logarithms_of_hirotas_equation():
+    hirota = "u(m+1,n+1) - u(m,n) = 1/u(m+1,n) - 1/u(m,n+1)"
+    laws = bridge.conservation_laws(hirota, MN)
+    assert len(laws) == 4 and all(law.reference for law in laws)
+    assert laws[2].flux[1].has(sp.log(1 + u(m, n) * u(m + 1, n)))
+
+
+def test_many_denominators_do_not_hold_up_the_usual_search():
+    scheme = "u(n,m+1) = u(n,m) + (u(n+1,m) - u(n-1,m))/n"
+    laws = bridge.conservation_laws(scheme, N)
+    assert laws and all(is_identity(law, scheme, NM) for law in laws)
+
+
 def test_the_four_laws_of_the_potential_kdv_lattice():
     laws = generic(bridge.conservation_laws(H1, MN))
     assert len(laws) == 4 and all(is_identity(law, H1, MN) for law in laws)
@@ -46,7 +65,7 @@ def test_denominators_and_logarithms_come_from_the_equation():
         " = (u(m,n) - u(m+1,n))*(u(m,n+1) - u(m+1,n+1))"
     )
     laws = bridge.conservation_laws(ratio, MN)
-    assert [sp.Tuple(*law.flux).has(sp.log) for law in laws] == [False, False, False, True]
+    assert [sp.Tuple(*law.flux).has(sp.log) for law in laws] == [True, False, False, False]
     assert all(law.reference for law in laws)
     assert all(bridge.verify(law.flux, 0, MN, on=ratio) for law in laws)
 
@@ -68,6 +87,7 @@ def test_an_implicit_scheme():
     [
         (["u(n+3)*u(n) = 2 + u(n+1) + u(n+2)"], 2),
         (["u(n+1) + u(n-1) = 3*u(n)/(1 + u(n)^2)"], 1),
+        (["u(n+1)*u(n-1) = 2*c*(u(n) - a)*(u(n) - b)/((u(n) - c)*(u(n) - 2))"], 1),
         (["u(n+1) = u(n) + v(n)/3", "v(n+1) = v(n) - u(n+1)/3"], 1),
     ],
 )

@@ -99,3 +99,41 @@ def test_the_current_of_a_multiplier():
 def test_json_has_multipliers_and_current(run):
     (law,) = json.loads(run("laws", BBM, "--multiplier", "1", "--format", "json").out)["result"]
     assert law["multipliers"] == ["1"] and law["current"] == {"x": "u^2/2 + u - u_xt", "t": "u"}
+
+
+@pytest.mark.filterwarnings("ignore:it is assumed")
+@pytest.mark.parametrize(
+    ("equations", "over", "density"),
+    [
+        (["u_t = u_xx + f(u,v)", "v_t = 2*v_xx - f(u,v)"], x, "u + v"),
+        (["u_t = (K(u,x)*u_x)_x"], x, "u"),
+        (["u_t = diff(H(u,v), v)", "v_t = -diff(H(u,v), u)"], [], "H(u, v)"),
+    ],
+)
+def test_an_arbitrary_function_of_several_arguments(equations, over, density):
+    law = bridge.conservation_laws(equations, over)[0]
+    assert render(law.density, law._jet) == density and law.reference
+
+
+@pytest.mark.parametrize(
+    ("equations", "over", "degree", "densities"),
+    [
+        (["u_t = v_x", "v_t = u_x + sign(u)"], x, 1, ["u"]),
+        (["u_tt + sign(u)"], [], None, ["u_t^2/2 + Abs(u)"]),
+        (["u_tt + u + sign(u_t)"], [], None, []),
+        (["u_tt = u_xx - sign(u_t)"], x, 3, []),
+        (["u_t = sign(u(n+1))"], N, 1, []),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:to search further")
+def test_a_law_that_jumps_at_a_kink_is_left_out(equations, over, degree, densities):
+    with pytest.warns(bridge.BridgeWarning, match="only between the kinks"):
+        laws = bridge.conservation_laws(equations, over, degree)
+    assert [render(law.density, law._jet) for law in laws] == densities
+
+
+def test_a_sign_is_no_constant(run):
+    assert not bridge.is_exact("sign(u)", x)
+    assert bridge.split("x*sign(u) + u_x", x) == (u(x), x * sp.sign(u(x)))
+    assert run("laws", "x'' = -sign(x)", "--density", "x_t + t*sign(x)").status == 1
+    assert "only between kinks" in run("noether", "u_t^2/2 - abs(u)", "1").err

@@ -113,7 +113,7 @@ def test_a_shift_in_another_variable_is_refused(run):
 
 def test_the_other_variable_can_be_named(run):
     status, out, _ = run("euler", "--vars", "m", "(u(m+1,n) - u(m,n))^2")
-    assert (status, out) == (0, "-2*u(m - 1) + 4*u(m) - 2*u(m + 1)")
+    assert (status, out) == (0, "4*u(m, n) - 2*u(m - 1, n) - 2*u(m + 1, n)")
 
 
 def test_namesakes_are_printed_apart(run):

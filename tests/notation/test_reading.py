@@ -91,6 +91,7 @@ def test_two_readings_are_both_named(text):
     ("text", "line", "column", "words"),
     [
         ("u + * v", 1, 5, "unexpected"),
+        ("|u|^2*u", 1, 1, "a modulus is abs"),
         ("u_x + sin(u", 1, 12, "never closed"),
         ("u +\n v @ 2", 2, 4, "'@'"),
         ("u/0", 1, 3, "division by zero"),

@@ -80,6 +80,8 @@ def test_operators_print_apply_and_compare():
         ("u_xx/(1 + u_x^2)^(3/2)", x, "-sqrt(1 + u_x^2)"),
         ("u_xx + 1/u", x, "log(u) - u_x^2/2"),
         ("u_xx/u_x^2", x, "log(u_x)"),
+        ("u_xx + sign(u)", x, "abs(u) - u_x^2/2"),
+        ("(abs(u_x)*u_x)_x", x, "-abs(u_x)*u_x^2/3"),
         ("u_xx + u^p", x, "u^(p+1)/(p+1) - u_x^2/2"),
         ("u(n+1) + u(n-1) - 1/u(n)", N, "u(n)*u(n+1) - log(u(n))"),
         ("exp(t)*(u_tt + u_t + u)", t, "exp(t)*(u^2 - u_t^2)/2"),
@@ -131,6 +133,37 @@ def test_what_is_not_variational(equations, remedy):
         bridge.lagrangian(equations, [x, t])
     again = pickle.loads(pickle.dumps(caught.value))
     assert again.conditions == caught.value.conditions != () and again.reference
+
+
+def test_a_complex_equation_is_linearized_in_the_conjugate_too():
+    with pytest.warns(bridge.BridgeWarning, match="u to be complex"):
+        L = bridge.linearize("%i*u_t + abs(u)^2*u", t)
+    assert str(L) == "[[%i*D_t + 2*u*conjugate(u), u^2]]"
+
+
+@pytest.mark.parametrize(
+    ("args", "out"),
+    [
+        (["lagrangian", "m*x'' = -V'(x)"], "V(x) - m*x_t^2/2"),
+        (["noether", "m*x_t^2/2 - V(x)", "x_t"], "t: -m*x_t^2/2 - V(x)"),
+        (
+            ["lagrangian", "x_tt + diff(V(x,y),x)", "y_tt + diff(V(x,y),y)"],
+            "-x_t^2/2 - y_t^2/2 + V(x, y)",
+        ),
+    ],
+)
+def test_a_potential_may_depend_on_an_unknown_named_x(run, args, out):
+    assert run(*args).out == out
+
+
+@pytest.mark.parametrize("call", [bridge.is_variational, bridge.lagrangian])
+@pytest.mark.parametrize(
+    ("equation", "over"),
+    [("u_tt + u + sign(u_t)", t), ("abs(u_tt) + u", t), ("sign(u(n+1) - u(n))", N)],
+)
+def test_what_is_variational_only_between_kinks_is_refused(call, equation, over):
+    with pytest.raises(bridge.UnsupportedError, match="between their kinks"):
+        call(equation, over)
 
 
 def test_unknowns_gives_the_pairing():

@@ -19,6 +19,7 @@ from bridge.inversion.check import denominators
 from bridge.inversion.derivation import conditions_of
 from bridge.inversion.exactness import written
 from bridge.inversion.invert import invert
+from bridge.jet.jumps import have_kinks
 from bridge.jet.space import Coordinate, Unknown
 from bridge.literals import Proof
 from bridge.notation.printers import brief
@@ -61,6 +62,9 @@ class Paired:
 
     @property
     def is_variational(self) -> bool:
+        """Helmholtz's test takes ``sign(u_t)`` for a constant, so a kink needs a Lagrangian."""
+        if not self._failing and have_kinks(self.equations):
+            self.lagrangian(None)
         return not self._failing
 
     def error(self) -> NotVariationalError:
@@ -347,6 +351,8 @@ def current_of(
             f"  L_{brief(u, problem.jet)} = {brief(e, problem.jet)}" for u, e in error.euler.items()
         ]
         head = "no variational symmetry: the change in the Lagrangian has these Euler expressions"
+        if not any(error.euler.values()):
+            head, lines = "no variational symmetry: it is one only between kinks or branch cuts", []
         obstruction = NotExactError("\n".join([head, *lines]), error.euler)
         obstruction.reference = confirmed and error.reference
         raise obstruction from None

@@ -23,6 +23,7 @@ from bridge.inversion.flux.divergence import by_ray
 from bridge.inversion.flux.sparse import SparseFlux
 from bridge.inversion.flux.translates import Translates
 from bridge.inversion.ray import Diverges
+from bridge.jet.jumps import without_idle_leaves
 from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Jet
 
@@ -122,7 +123,7 @@ def grid_remainder(work: Workspace, f: Element) -> Element:
     ring, origin = work.ring, work.ring.jet.origin
     found = [Translates(form).gather(origin).rest for form in (f, separated(work, f))]
     R = cancel(min(found, key=len))
-    R = pruned(R, [z for z in ring.leaves(R) if ring.is_zero(ring.partial(R, z))])
+    R = without_idle_leaves(R)
     return R - R.without(g for g in R.generators if ring.leaves(g.element))
 
 

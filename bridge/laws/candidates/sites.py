@@ -82,7 +82,7 @@ def divisors(equations: Sequence[Element]) -> list[Element]:
         for y, z in combinations(linear, 2) if len(linear) <= _MOST_SITES else ():
             first, second = ring.partial(Q, y), ring.partial(Q, z)
             found += [first * second - Q * ring.partial(first, z)] * (len(Q) <= _MOST_TERMS)
-            if len(parts := Q.grouped(lambda g, pair=(y, z): g in pair)) <= 3:
+            if len(parts := Q.grouped({y, z}.__contains__)) <= 3:
                 found += parts.values()
     # A factor with all sites but one is the equation again.
     most = max(2, *(len(ring.leaves(e)) - 2 for e in equations))

@@ -17,7 +17,7 @@ from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.powers import power
 from bridge.algebra.ring import Element, Generator
 from bridge.budget import Budget, OutOfWork
-from bridge.jet.jumps import kinks
+from bridge.jet.jumps import have_kinks
 from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.currents import Currents
@@ -64,7 +64,7 @@ class OrdinarySearch:
 
     def run(self) -> None:
         t = self._time.expr
-        if not self._ring.jet.complex and any(map(kinks, self._method.equations)):
+        if have_kinks(self._method.equations):
             self._basis.notes += [
                 "a general search takes no equations with a kink"
             ] * self._effort.thorough

@@ -10,7 +10,7 @@ from bridge.algebra.fractions import cancel, numeric_content
 from bridge.algebra.kernels.unevaluated import Integral
 from bridge.budget import Budget, OutOfWork
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
-from bridge.jet.jumps import kinks
+from bridge.jet.jumps import have_kinks
 from bridge.jet.leaves import JetLeaf
 from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
@@ -77,7 +77,7 @@ class GeneralSearch:
             ):
                 names = " or ".join(self._basis.shown(ring.coordinate(c)) for c in leaders)
                 self.open.append(f"multipliers that hold {names} were not searched in general")
-        if not ring.jet.complex and any(map(kinks, method.expressions)):
+        if have_kinks(method.expressions):
             raise UnsupportedError("the equations have a kink; write them for one side of it")
         arguments = determining.as_arguments(ring, coordinates, method.variables)
         unknowns = [Function(ring, arguments).form for _ in method.uniform]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TypeAlias
 
-from bridge.algebra.fractions import cancel, over_common_denominator
+from bridge.algebra.fractions import cancel, inverses, over_common_denominator
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.ring import Element, Generator, Monomial
 from bridge.algebra.tagged import MOST_TAGGED, monomial_named, tagged, tagged_terms
@@ -26,6 +26,8 @@ _TERMS_IN_A_BATCH = 20_000
 _FIRST_BATCH = 8
 # What a `Budget` is charged for a term of the image.
 _TERM, _TERM_WITH_KERNELS = 5, 20
+# So few denominators cannot make an image much longer.
+_FEW_DENOMINATORS = 3
 
 
 def rows_of(
@@ -36,8 +38,7 @@ def rows_of(
     for batches in progress(_images(columns, image, budget).values(), "matrix"):
         values = list(batches.values())
         if any(g.operands for f in values for g in f.generators):
-            values = over_common_denominator(trigonometry.expanded(list(map(cancel, values))))[0]
-            values = list(map(trigonometry.pythagoras, values))
+            values = _as_polynomials(values, budget)
         named: defaultdict[str, Row] = defaultdict(dict)
         for start, f in zip(batches, values):
             for k, name, coefficient in tagged_terms(f):
@@ -62,6 +63,17 @@ def rows_of(
                 row[j] = row[j] + entry if j in row else entry
         rows += merged.values()
     return rows
+
+
+def _as_polynomials(values: Sequence[Element], budget: Budget) -> list[Element]:
+    """Times their common denominator, which can make them very much longer."""
+    for f in values if budget.is_bounded else ():
+        if sum(not q.reciprocal for q in inverses(f)) > _FEW_DENOMINATORS:
+            over_common_denominator([f], budget)  # Cancelling does as much, and is not charged.
+    fractions = trigonometry.expanded(list(map(cancel, values)))
+    numerators = over_common_denominator(fractions, budget)[0]
+    budget.spend(_TERM * max(0, sum(map(len, numerators)) - sum(map(len, values))))
+    return list(map(trigonometry.pythagoras, numerators))
 
 
 def _images(

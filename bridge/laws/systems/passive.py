@@ -15,8 +15,8 @@ from typing import NamedTuple, TypeAlias
 from bridge.algebra.fractions import cancel, inverse, lowest_terms
 from bridge.algebra.maps import Substitution, substituted
 from bridge.algebra.ring import Element, Generator
-from bridge.algebra.zero.pruning import pruned
 from bridge.errors import UnsupportedError
+from bridge.jet.jumps import leaves_in_kinks, without_idle_leaves
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Coordinate
@@ -161,7 +161,7 @@ class Passive:
         if ring.is_zero(f):
             self.identities.append(new.source)
             return []
-        f = pruned(f, [z for z in ring.leaves(f) if ring.is_zero(ring.partial(f, z))])
+        f = without_idle_leaves(f)
         if not (coordinates := ring.coordinates(f)):
             raise UnsupportedError(
                 f"the equations have no solution unless {ring.write_concisely(f)} = 0"
@@ -170,7 +170,7 @@ class Passive:
         z = ring.leaf(leader)
         slope = cancel(ring.partial(f, z))
         self.pivots.append(slope)
-        if z in slope.below:
+        if z in slope.below or z in leaves_in_kinks(f):
             if leader in self._implicit:
                 raise _Unsuitable
             self._implicit[leader] = lowest_terms(f)[0]
