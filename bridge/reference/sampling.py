@@ -42,6 +42,8 @@ _SCAN = sorted(
 # Enough to come down from the ends of the scan; and one quantity nearly always serves.
 _BISECTIONS = 600
 _KNOBS = 3
+# A value that outgrows both ends of a bracket by this factor shows a pole there, and no root.
+_POLE = 1000
 _FALLING = (sp.binomial, sp.FallingFactorial)
 _ALIKE_EVERYWHERE = (*APPLICATIONS, TrigonometricFunction, sp.exp)
 
@@ -194,11 +196,11 @@ def _solve(
 ) -> Fraction | None:
     """A place where ``function`` is near ``target``: a scan for a bracket, and then bisection."""
     places = [k for k in _SCAN if not is_whole or k.denominator == 1]
-    values = [(k, value > target) for k in places if (value := function(k)) is not None]
-    brackets = [(low, high, s) for (low, s), (high, t) in pairwise(values) if s != t]
+    values = [(k, value) for k in places if (value := function(k)) is not None]
+    brackets = [(p, q) for p, q in pairwise(values) if (p[1] > target) != (q[1] > target)]
     if not brackets:
         return None
-    low, high, low_is_above = min(brackets, key=lambda bracket: abs(bracket[0]))
+    (low, first), (high, last) = min(brackets, key=lambda bracket: abs(bracket[0][0]))
     for _ in range(_BISECTIONS):
         if is_whole and high - low <= 1:
             return low
@@ -208,5 +210,7 @@ def _solve(
             return None
         if abs(value - target) < abs(target) / 2 and not is_whole:
             return middle
-        low, high = (middle, high) if (value > target) == low_is_above else (low, middle)
+        if abs(value) > _POLE * max(abs(first), abs(last)) and not is_whole:
+            return None
+        low, high = (middle, high) if (value > target) == (first > target) else (low, middle)
     return None

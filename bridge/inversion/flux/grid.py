@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import permutations
 
-from bridge.algebra.fractions import cancel, fraction, inverses, lowest_terms
+from bridge.algebra.fractions import Inverse, cancel, fraction, inverses, lowest_terms
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero.pruning import pruned
@@ -28,7 +28,7 @@ from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Jet
 
 # The inverse in the continuous variables alone, or `NotExactError`.
-Inverse = Callable[[Workspace, Element], Sequence[Element]]
+Inverter = Callable[[Workspace, Element], Sequence[Element]]
 # Separating terms can bring out others of a smaller stencil, seldom more often than this.
 _ROUNDS = 4
 # A longer numerator is not put in lowest terms before it is integrated.
@@ -54,7 +54,7 @@ class Slice:
         return self._outer.read(self.work.ring.write(f))
 
 
-def grid_flux(work: Workspace, f: Element, inverse: Inverse) -> list[Element]:
+def grid_flux(work: Workspace, f: Element, inverse: Inverter) -> list[Element]:
     """Components whose total is ``f``."""
     flux, rest = _some_flux(work, f, inverse)
     # A term of a flux gives at least two of its total, unless they cancel.
@@ -96,7 +96,7 @@ def _without_curls(flux: list[Element]) -> list[Element]:
     return flux
 
 
-def _some_flux(work: Workspace, f: Element, inverse: Inverse) -> tuple[list[Element], Element]:
+def _some_flux(work: Workspace, f: Element, inverse: Inverter) -> tuple[list[Element], Element]:
     """With what it leaves of ``f``, which depends on no unknown."""
     work.path = "staircase"
     start = _Attempt(work, f)
@@ -147,7 +147,7 @@ class _Attempt:
             self._add(sparse.components(sparse.peel(terms)), self._ring.from_terms(terms))
             self._take(Translates(self.rest).cancel())
 
-    def finish(self, inverse: Inverse) -> bool:
+    def finish(self, inverse: Inverter) -> bool:
         return any(self.is_done or self._by_derivatives(inverse) for _ in self._steps())
 
     def _steps(self) -> Iterator[None]:
@@ -155,6 +155,10 @@ class _Attempt:
         yield
         if self._ring.jet.continuous:
             self._take(Translates(self.rest).cancel(neighbours_only=True))
+            yield
+        if inverses(self.rest):
+            self.rest = _with_kernels_apart(self._work, self.rest)
+            self.cancel()
             yield
         for turn in range(_ROUNDS):
             self.rest = separated(self._work, self.rest)
@@ -166,7 +170,7 @@ class _Attempt:
             if trigonometry.has_relations(self.rest):
                 self.rest = trigonometry.pythagoras(trigonometry.expanded([self.rest])[0])
 
-    def _by_derivatives(self, inverse: Inverse) -> bool:
+    def _by_derivatives(self, inverse: Inverter) -> bool:
         jet = self._ring.jet
         if not jet.continuous:
             return False
@@ -186,6 +190,18 @@ class _Attempt:
 
     def _add(self, flux: Sequence[Element], rest: Element) -> None:
         self.flux, self.rest = [F + G for F, G in zip(self.flux, flux)], rest
+
+
+def _with_kernels_apart(work: Workspace, f: Element) -> Element:
+    """``f`` with each function that is no fraction out of the common denominator.
+
+    This leaves ``log(u/v)`` whole. As ``log(u) − log(v)`` it would hold only for some signs.
+    """
+    ring = work.ring
+    parts = f.grouped(lambda g: bool(g.operands) and not isinstance(g, Inverse))
+    rational = parts.pop((), ring.zero)
+    others = (ring.monomial(m) * fraction(*lowest_terms(c)) for m, c in parts.items())
+    return ring.sum(others) + separated(work, rational) if parts else f
 
 
 def separated(work: Workspace, f: Element) -> Element:
