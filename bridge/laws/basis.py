@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count
 
@@ -43,6 +44,9 @@ class Basis:
         self.families: list[tuple[Found, Piece]] = []
         # Each with its place: by stage, and within a stage the widest case first.
         self._laws: list[tuple[tuple[int, int], Law]] = []
+        # Those that a wider law may yet make needless, and all that can do so.
+        self._provisional: set[int] = set()
+        self._singles: list[tuple[Found, Law]] = []
         self._stage, self._is_general = 0, False
         ring = method.ring
         self._names = {str(g.head) for g in ring.generators if isinstance(g, Arbitrary)}
@@ -137,10 +141,40 @@ class Basis:
     ) -> None:
         place = self._stage, len(branch.equations) if by_case else -1
         degenerate = self.method.loses_a_term(branch)
-        self._laws.append(
-            (place, replace(law, _is_degenerate=degenerate, _is_general=self._is_general))
-        )
-        self.found += [found] if found else []
+        law = replace(law, _is_degenerate=degenerate, _is_general=self._is_general)
+        self._laws.append((place, law))
+        if found:
+            self.found.append(found)
+            self._singles.append((found, law))
+            self._provisional |= {id(law)} if by_case and branch.equations else set()
+
+    def drop_superseded(self) -> None:
+        """Removes each law of a special case that follows from wider ones, found after it."""
+        cases = [e.branch for e, law in self._singles if id(law) in self._provisional]
+        for branch in sorted(dict.fromkeys(cases), key=lambda b: len(b.equations)):
+            own = [i for i, (e, _) in enumerate(self._singles) if branch.is_same(e.branch)]
+            wider = {
+                i: parts
+                for i, (e, law) in enumerate(self._singles)
+                if i not in own and branch.lies_in(e.branch) and self._is_allowed(law, branch)
+                if (parts := e.in_case(branch))
+            }
+            if not own or max(wider, default=0) <= own[0]:
+                continue
+            found = [self._singles[i][0].parts for i in own]
+            with suppress(UnsupportedError, VerificationError, ZeroDivisionError):
+                method = self.method.at(branch)
+                new = method.new_among([*wider.values()], found, branch, Bounds(None, None))
+                needless = {id(self._singles[i][1]) for j, i in enumerate(own) if j not in new}
+                needless &= self._provisional
+                self._singles = [item for item in self._singles if id(item[1]) not in needless]
+                self._laws = [item for item in self._laws if id(item[1]) not in needless]
+
+    def _is_allowed(self, law: Law, branch: Branch) -> bool:
+        """Whether the case breaks none of the inequations under which the law is listed."""
+        read = self.method.ring.read
+        sides = (c.lhs - c.rhs for c in law.conditions if isinstance(c, sp.Ne))
+        return not any(branch.vanishes(read(e)) for e in sides if not e.has(sp.Dummy))
 
     def has_multipliers(self, parts: Parts, branch: Branch) -> bool:
         """By a test that allows for identities, where the functions are not plainly independent."""

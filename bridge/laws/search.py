@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -26,6 +27,8 @@ from bridge.overdetermined.solver import FAILURES
 _FOR_AN_ORDER = Effort(40_000_000, 5_000_000, 25_000_000)
 _ASKED = Effort(8_000_000, 1_000_000, 8_000_000)
 _UNASKED = Effort(2_500_000, 500_000, 1_500_000, thorough=False, degenerate=False)
+# One equation in one space variable gets enough for those of Camassa and Holm's kind.
+_UNASKED_IF_SCALAR = replace(_UNASKED, generic=9_000_000)
 _MOST_SECONDS_UNASKED, _SHARE_OF_TIME = 30.0, 0.4
 # More notes than this would bury the laws.
 _MOST_NOTES = 10
@@ -80,8 +83,12 @@ class _Search:
     def in_general_if_time_allows(self) -> None:
         """Its work is bounded, but its integrals must not cost the caller the laws so far."""
 
+        method = self._basis.method
+        is_scalar = len(method.equations) == 1 and len(method.variables) == 2
+
         def work() -> bool:
-            self.in_general(None, _UNASKED)
+            plain = is_scalar and not (method.ring.jet.discrete or method.parameters)
+            self.in_general(None, _UNASKED_IF_SCALAR if plain else _UNASKED)
             return True
 
         seconds = min(_MOST_SECONDS_UNASKED, _SHARE_OF_TIME * deadline.remaining())
@@ -116,10 +123,10 @@ class _Search:
                     basis.notes.append(f"the {words} were not all found: {cause}")
                     effort = _ASKED
                 continue
-            if run.has_unsolved_family and k:
-                continue
             if run.has_unsolved_family:
                 basis.notes.append("a general search adds a family whose equations are not solved")
+            if run.has_unsolved_family and k:
+                continue
             self._searched.append(f"any {words}")
             self._assumed = run.assumed
             basis.notes += run.open
@@ -129,6 +136,8 @@ class _Search:
 
     def result(self, *, claims: bool) -> Laws:
         """``claims`` is whether a proof of completeness is one for what the caller asked."""
+        if not (claims and self._proved):  # The proof was made for the list as it stands.
+            self._basis.drop_superseded()
         basis, laws = self._basis, self._basis.laws
         notes = list(dict.fromkeys(basis.notes))
         if basis.crowded:

@@ -14,6 +14,7 @@ from bridge.algebra.ring import Element, Generator, Monomial
 from bridge.algebra.zero.sampling import has_branches
 from bridge.algebra.zero.vanishing import vanishes
 from bridge.budget import Budget, OutOfWork
+from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import PolynomialJet
 from bridge.overdetermined.assumptions import Assumptions
 from bridge.overdetermined.forms import Form, in_order, leader, mapped, size
@@ -85,7 +86,9 @@ class Coefficients:
         # The solver is local, so an identity on one branch counts, as log(u^2) = 2 log(u) does.
         branched = (g for g in c.below if has_branches(g))
         leaves = {z for g in branched for z in g.below if not z.operands and not z.expr.is_number}
-        return bool(vanishes(c, [z.element for z in in_order(leaves)][:_MOST_TAKEN_POSITIVE]))
+        is_complex = self.ring.jet.is_complex
+        real = (z for z in leaves if not (isinstance(z, JetLeaf) and is_complex(z.coordinate[0])))
+        return bool(vanishes(c, [z.element for z in in_order(real)][:_MOST_TAKEN_POSITIVE]))
 
     def with_true_leader(self, form: Form) -> Form:
         """Without the highest terms whose coefficients are zeros in disguise."""

@@ -22,6 +22,8 @@ from bridge.overdetermined.forms import Form, Function, Term
 _COST_OF_A_CONDITION, _COST_OF_AN_ASSUMPTION = 40, 30
 # What a `Budget` is charged for each term of a pivot.
 _FACTORING = 40
+# And for holding a new rule against an old one.
+_COMPARING = 4
 
 
 class Prolongation:
@@ -218,8 +220,9 @@ class System:
             self._make_rule(rule)
 
     def _make_rule(self, new: Rule) -> None:
-        top = new.start
-        for rule in self.rules:
+        top, rules = new.start, self.rules
+        self.coefficients.budget.spend(_COMPARING * len(rules))
+        for rule in rules:
             if new.is_local and not rule.is_local:
                 continue
             if top.function in rule.functions and any(new.reduces(t, rule.form) for t in rule.form):

@@ -116,3 +116,11 @@ def test_the_output_reads_back(run, f, over, style):
 )
 def test_the_command_reads_the_calculus_off_the_text(run, args, out):
     assert run(*args).out == out
+
+
+@pytest.mark.filterwarnings("error::bridge.BridgeWarning")
+def test_a_logarithm_in_one_fraction_stays_whole():
+    over = [x, N]
+    F = bridge.parse("(u(n)/(u(n) + u_x(n+1)), 5*log(u(n)/u_xx(n)))", over)
+    f = sp.together(bridge.total(F, over))
+    assert bridge.antidivergence(f, over)[1].atoms(sp.log) == F[1].atoms(sp.log)

@@ -99,3 +99,10 @@ def test_the_euler_operator_treats_the_conjugate_as_an_unknown():
 def test_a_complex_wave_equation_has_a_charge():
     laws = bridge.conservation_laws("u_tt - u_xx + abs(u)^2*u = 0", x, 1, 0, complex="u")
     assert [law.multipliers for law in laws] == [(-sp.I * sp.conjugate(q), sp.I * q)]
+
+
+@pytest.mark.filterwarnings("ignore::bridge.BridgeWarning")
+def test_the_critical_power_has_two_more_laws():
+    laws = bridge.conservation_laws("%i*u_t + u_xx + abs(u)^p*u = 0", x, order=2, general=True)
+    critical = [law for law in laws if sp.Eq(sp.Symbol("p"), 4) in law.conditions]
+    assert len(critical) == 2 and laws.complete

@@ -137,3 +137,28 @@ def test_a_sign_is_no_constant(run):
     assert bridge.split("x*sign(u) + u_x", x) == (u(x), x * sp.sign(u(x)))
     assert run("laws", "x'' = -sign(x)", "--density", "x_t + t*sign(x)").status == 1
     assert "only between kinks" in run("noether", "u_t^2/2 - abs(u)", "1").err
+
+
+def test_a_special_case_does_not_repeat_a_wider_law_of_higher_order():
+    laws = bridge.conservation_laws("(u_t + u*u_x - b*u_3x)_x = u", x)
+    energies = [law for law in laws if law.density == -(u(x, t) ** 2) / 2]
+    assert [law.conditions for law in energies] == [()]
+
+
+def test_a_lattice_equation_that_is_implicit_in_time():
+    chain = "u_t(n+1) + u_t(n) = u(n+1)^2 - u(n)^2"
+    assert multipliers(chain, N) == ["1", "u(n)^2 + u(n + 1)^2 + u_t(n) - u_t(n + 1)"]
+
+
+@pytest.mark.filterwarnings("ignore::bridge.BridgeWarning")
+@pytest.mark.parametrize(
+    ("equations", "over", "density"),
+    [
+        (["u_tt + (1 - u_t^2)^(3/2)*u = 0"], [], "u^2 + 2/sqrt(1 - u_t^2)"),
+        (["v_t = u_x", "u_t + p(v)_x = 0"], x, "u^2 - 2*Integral(p(s), (s, 0, v))"),
+        (["u_t - u_xxt + 4*u*u_x = 3*u_x*u_xx + u*u_3x"], x, "^(1/3)"),
+    ],
+)
+def test_the_usual_search_reaches_roots_and_integrals(equations, over, density):
+    laws = bridge.conservation_laws(equations, over)
+    assert any(density in render(law.density, law._jet) for law in laws)

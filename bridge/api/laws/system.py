@@ -40,32 +40,24 @@ class GivenSystem:
         jet = posed.problem.jet
         self.is_ordinary = posed.time is None and len(jet.variables) == 1
         self._time = jet.variables[0] if ordinary and self.is_ordinary else posed.time or posed.step
-        self._is_by_differences = jet.is_grid or (jet.discrete and posed.time is None)
+        self._is_by_differences = jet.discrete and not self._evolution
 
     @cached_property
     def _evolution(self) -> Evolution | None:
-        if (
-            (time := self._time_in(self.posed)) is None
-            or self.is_ordinary
-            or self._is_by_differences
-        ):
+        posed, time = self.posed, self._time_in(self.posed)
+        if time is None or posed.time is None or posed.problem.jet.is_grid:
             return None
         try:
-            return as_evolution(self.posed.equations, time)
-        except NotSolvable as cause:
-            if not self.posed.problem.jet.discrete:
-                return None
-            raise UnsupportedError(
-                f"a lattice equation must be solvable for its highest time derivative: {cause}"
-            ) from None
+            return as_evolution(posed.equations, time)
+        except NotSolvable:
+            return None
 
     @cached_property
     def _in_all_variables(self) -> Posed:
-        """The time is one more variable, unless the only other is a lattice variable."""
-        posed, jet = self.posed, self.posed.problem.jet
-        return (
-            posed if (jet.discrete and not jet.is_grid) or posed.time is None else posed.with_time()
-        )
+        """The time is one more variable, except for an evolution on a lattice."""
+        posed = self.posed
+        stays_apart = posed.problem.jet.discrete and self._evolution
+        return posed if stays_apart or posed.time is None else posed.with_time()
 
     def _time_in(self, posed: Posed) -> Atom | None:
         return None if self._time is None else posed.problem.ring.atom(self._time)

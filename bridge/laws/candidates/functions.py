@@ -9,7 +9,7 @@ import sympy as sp
 from bridge.algebra.fractions import Inverse, cancel, inverses
 from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.arbitrary import Arbitrary, arbitrary
-from bridge.algebra.kernels.powers import logarithm
+from bridge.algebra.kernels.powers import Power, logarithm
 from bridge.algebra.kernels.unevaluated import integral
 from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator
@@ -32,9 +32,15 @@ def own_functions(equations: Sequence[Element], varies: Varies) -> list[Element]
         leaves = sorted((g for g in f.below if not g.operands and varies(g)), key=lambda g: g.index)
         slopes = (part for z in leaves for part in _factors(ring.partial(f, z), varies))
         # A new denominator only raises the order of a pole, and no law is likely to do that.
-        found += [p for p in slopes if all(p.degree(q) <= f.degree(q) for q in inverses(p))]
+        # That of the root of a sum gives its reciprocal, as in a relativistic energy.
+        spare = not inverses(f) and any(_is_root_of_a_sum(g) for g in f.generators)
+        found += [p for p in slopes if all(p.degree(q) <= f.degree(q) + spare for q in inverses(p))]
         found += [part for F in _integrals(f, leaves) for part in _factors(F, varies)]
     return list(dict.fromkeys(found))
+
+
+def _is_root_of_a_sum(g: Generator) -> bool:
+    return isinstance(g, Power) and bool(g.order) and len(g.base or ()) > 1
 
 
 def _factors(f: Element, varies: Varies) -> list[Element]:
@@ -52,7 +58,9 @@ def _integrals(f: Element, leaves: Sequence[Generator]) -> Iterator[Element]:
         elif isinstance(g, Arbitrary) and any(g.orders):
             for slot in (i for i, k in enumerate(g.orders) if k):
                 lower = tuple(k - (i == slot) for i, k in enumerate(g.orders))
-                yield arbitrary(g.head, lower, g.operands).element
+                yield (F := arbitrary(g.head, lower, g.operands).element)
+                # The energy for the pressure p(v) holds its integral, and the equation p'(v).
+                yield from _integrals(F, leaves) if f == g.element and not any(lower) else ()
         elif isinstance(g, Arbitrary) and len(leaves) == 1 and g.operands == (leaves[0].element,):
             (z,), s = leaves, ring.bound.element
             plain = all(isinstance(h, Arbitrary) and not any(h.orders) for h in f.generators)
