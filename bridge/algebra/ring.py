@@ -304,6 +304,13 @@ class Ring(ABC):
 
     def renamed(self, f: Element, images: Mapping[Generator, Generator]) -> Element:
         """``f`` with one generator for another, several times faster than composing."""
+        if self.size > _MOST_GENERATORS_PROJECTED:
+            moves = {g.index: image.index for g, image in images.items()}
+            terms = [
+                "*".join([str(c), *(_text((moves.get(i, i), k)) for i, k in m)])
+                for m, c in f.terms().items()
+            ]
+            return self.reduced(self.parse(terms))
         there = {self.position(g): self.position(images.get(g, g)) for g in f.generators}
         # FLINT applies a mapping only between two contexts.
         moved = projected(f.poly, numbered_context(self.size), there.items())
