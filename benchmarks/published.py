@@ -19,6 +19,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
 import bridge
 from benchmarks.isolated import duration
@@ -197,7 +198,8 @@ def _last_is_dependent(rows: Sequence[Sequence[sp.Expr]], points: int) -> bool:
         args = [value(arg, point) for arg in e.args]
         if e.is_Add or e.is_Mul:
             return mpmath.fsum(args) if e.is_Add else mpmath.fprod(args)
-        return getattr(mpmath, "power" if e.is_Pow else e.func.__name__)(*args)
+        name = "power" if e.is_Pow else e.func.__name__
+        return getattr(mpmath, MPMATH_TRANSLATIONS.get(name, name))(*args)
 
     with mpmath.workdps(_DIGITS):
         for row in rows:
