@@ -39,6 +39,7 @@ def main() -> None:
     tables = {
         "peers": lambda: sections.against_peers(options.sizes, options.limit, results),
         "scaling": lambda: sections.scaling(options.sizes, results),
+        "turns": sections.in_turn,
         "denominators": sections.denominators,
         "small": sections.small_cases,
         "latency": sections.latency,

@@ -102,6 +102,20 @@ def scaling(sizes: Sequence[int], results: Results) -> Rows:
             yield kind, f"{size:,}", *cells
 
 
+def in_turn(kinds: Sequence[str] = ("divergence", "2D lattice"), size: int = 1000) -> Rows:
+    """Inputs of each kind in turn, so that a change in the machine's speed meets all alike."""
+    times: dict[str, list[float]] = {kind: [] for kind in kinds}
+    for seed in range(31):
+        for kind in kinds:
+            w = workload(kind, size, seed)
+            require(w.f, f"{kind}, seed {seed}")  # Built before the clock starts.
+            answer, seconds = timed(w.solve)
+            require(w.is_inverted_by(answer), f"{kind}, seed {seed}")
+            times[kind].append(seconds)
+    yield "workload", f"{size:,} terms"
+    yield from ((kind, duration(median(own))) for kind, own in times.items())
+
+
 def denominators(sizes: Sequence[int] = (40, 400, 4000)) -> Rows:
     """Growth where the terms of ``F`` stand over a sum or a root."""
     U, V = u(x), v(x)
