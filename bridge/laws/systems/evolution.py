@@ -16,7 +16,7 @@ from bridge.notation.printers import brief
 
 
 class NotSolvable(Exception):
-    """The equations do not give their highest time derivatives. The message says why."""
+    """The equations do not give their highest time derivatives."""
 
 
 class Solved(NamedTuple):
