@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mpoly
 from flint.utils.flint_exceptions import DomainError
 
 from bridge.algebra.ring import Element, Generator, Map, numbered_context, projected
+from bridge.algebra.sizes import division
 from bridge.budget import Budget
 
 # Past these sizes FLINT may factor for minutes, and cannot be interrupted.
@@ -164,7 +165,7 @@ def _lowest(numerator: Element, denominator: Denominator) -> tuple[Element, Deno
     poly, left = numerator.poly, {}
     for q, k in denominator.items():
         while k and poly:
-            quotient, rest = divmod(poly, q.denominator.poly)
+            quotient, rest = division(poly, q.denominator.poly)
             if rest:
                 left[q] = k
                 break
@@ -206,7 +207,7 @@ def divided(f: Element, d: Element, first: Sequence[Generator]) -> tuple[Element
     context = numbered_context(len(names))
     there = {name: i for i, name in enumerate(names)}
     above, below = (projected(e.poly, context, there.items()) for e in (f, d))
-    pair = divmod(above, below)
+    pair = division(above, below)
     quotient, rest = (Element(ring, projected(p, ring.context, enumerate(names))) for p in pair)
     return quotient, rest
 

@@ -133,6 +133,8 @@ _exponent = itemgetter(1)
 # FLINT's parser is quadratic in the terms, and its projection in the generators. Past these counts
 # it is faster to parse in pieces, and to parse again than to project.
 _TERMS_PARSED_AT_ONCE = _MOST_GENERATORS_PROJECTED = 48
+# Above this power of both, a generator and its reciprocal are cancelled term by term.
+_MOST_CANCELLED_BY_DIVISION = 200
 # Higher powers are too rare to be worth remembering.
 _HIGHEST_CACHED_POWER = 100
 # Above this, a power of a root is taken by squaring, so that each reduction stays small.
@@ -268,9 +270,22 @@ class Ring(ABC):
                     poly %= relation.poly
                     degrees = poly.degrees()
             for inverse, other, relation in self._reciprocals:
-                if degrees[last - inverse.index] > 0 and degrees[last - other.index] > 0:
+                shared = min(degrees[last - inverse.index], degrees[last - other.index])
+                if shared > _MOST_CANCELLED_BY_DIVISION:
+                    poly = self._cancelled(poly, inverse, other)
+                elif shared > 0:
                     poly %= relation.poly
         return Element(self, poly)
+
+    def _cancelled(self, poly: fmpq_mpoly, g: Generator, reciprocal: Generator) -> fmpq_mpoly:
+        """Term by term. Division takes a step for each power, and ``exp(10^12*u)`` has too many."""
+        terms = []
+        for monomial, coefficient in Element(self, poly).terms().items():
+            powers = dict(monomial)
+            shared = min(powers.get(g.index, 0), powers.get(reciprocal.index, 0))
+            left = ((i, k - shared * (i in (g.index, reciprocal.index))) for i, k in monomial)
+            terms.append("*".join([str(coefficient), *map(_text, filter(_exponent, left))]))
+        return self.parse(terms)
 
     def add(self, polys: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
         """Summed as a balanced tree, so that the cost is not quadratic."""

@@ -42,3 +42,20 @@ def product_of(left: fmpq_mpoly, right: fmpq_mpoly) -> fmpq_mpoly:
             size = min(pairs, dense) * per_term
             limits.require("the size in bits of a product", size, limits.PRODUCT_BITS)
     return left * right
+
+
+def division(poly: fmpq_mpoly, divisor: fmpq_mpoly) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    """Quotient and remainder, or zero and ``poly`` if the quotient could exhaust memory.
+
+    ``exp(10^12*u)`` is a power of ``exp(u)``, and has that many terms over ``1 + exp(u)``.
+    """
+    if len(divisor) > 1 and poly.total_degree() > limits.EXPONENT:
+        steps = max(k // lead for k, lead in zip(poly.degrees(), divisor.monomial(0)) if lead)
+        if steps > limits.EXPONENT:
+            return poly * 0, poly
+    return divmod(poly, divisor)
+
+
+def divides(divisor: fmpq_mpoly, poly: fmpq_mpoly) -> bool:
+    """False too where `division` gives up."""
+    return not division(poly, divisor)[1]

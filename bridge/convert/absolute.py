@@ -13,6 +13,7 @@ from bridge.algebra.kernels.functions import FOR_POSITIVE_ARGUMENTS
 from bridge.algebra.kernels.opaque import Opaque
 from bridge.algebra.kernels.powers import Power, power
 from bridge.algebra.ring import Element, Generator
+from bridge.algebra.sizes import divides
 from bridge.algebra.zero import bounds
 from bridge.errors import UnsupportedError
 from bridge.jet.leaves import JetLeaf
@@ -62,7 +63,7 @@ def with_signs(f: Element) -> Element:
 
 def _has_pole_on(f: Element, b: Element) -> bool:
     zeros = lowest_terms(b)[0]
-    return any(not zeros.poly % q.denominator.poly for q in lowest_terms(f)[1])
+    return any(divides(q.denominator.poly, zeros.poly) for q in lowest_terms(f)[1])
 
 
 def _require_no_complex_part(b: Element) -> None:

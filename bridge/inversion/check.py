@@ -12,6 +12,7 @@ from bridge.algebra.kernels.powers import Power
 from bridge.algebra.kernels.trigonometry import is_circular
 from bridge.algebra.kernels.unevaluated import Integral
 from bridge.algebra.ring import Atom, Element, Generator
+from bridge.algebra.sizes import divides
 from bridge.algebra.zero.vanishing import vanishes
 from bridge.convert.absolute import positive_arguments
 from bridge.convert.binders import convergence
@@ -76,7 +77,7 @@ def _jumps(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
         elif isinstance(g, Inverse):
             d = g.denominator
             double = d if any(map(is_circular, d.generators)) else d**2
-            places += [d] * any(not b.poly % double.poly for b in radicands)
+            places += [d] * any(divides(double.poly, b.poly) for b in radicands)
     return [
         sp.Ne(ring.write_concisely(d), 0, evaluate=False)
         for d in dict.fromkeys(places)

@@ -14,6 +14,7 @@ from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.maps import replaced, substituted
 from bridge.algebra.ring import Element, Generator, Map
+from bridge.algebra.sizes import divides
 from bridge.errors import UnsupportedError, brief
 
 # Enough for a sum over every shift that the limits allow.
@@ -78,7 +79,7 @@ class Integral(Unevaluated):
         kinks = [g.reduces_to.poly for g in kernels if g.order == 2]
         inside = frozenset().union(*(g.below for g in kernels if function_of(g)))
         for q in (g for g in kernels if isinstance(g, Inverse)):
-            if q in inside or any(not kink % q.denominator.poly**2 for kink in kinks):
+            if q in inside or any(divides(q.denominator.poly**2, kink) for kink in kinks):
                 found.append(q.denominator)
         return [b for b in found if self.variable in b.below and not self.ring.is_nonzero(b)]
 
