@@ -16,12 +16,13 @@ from bridge.algebra.kernels.opaque import opaque
 from bridge.algebra.kernels.powers import power
 from bridge.algebra.maps import ChainRule
 from bridge.algebra.ring import Element
+from bridge.algebra.zero.sampling import kink_of
 from bridge.convert import absolute
 from bridge.convert.binders import Binders, NoKernel
 from bridge.convert.conjugation import NOT_ANALYTIC, Conjugation, is_complex
 from bridge.convert.floats import Rationalizer
 from bridge.errors import UnsupportedError, brief
-from bridge.jet.jumps import has_jump, kinks
+from bridge.jet.jumps import has_jump
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import PolynomialJet
 from bridge.jet.space import arguments_of
@@ -214,13 +215,14 @@ class Reader:
     def _in_symbol(self, e: sp.Expr, value: Element, symbol: sp.Symbol, count: int) -> Element:
         """The derivative through everything. That of a jump would be a delta function."""
         ring = self._ring
-        if symbol in ring.jet.lattice or symbol not in ring.jet.variables or not kinks(value):
+        is_continuous = symbol in ring.jet.variables and symbol not in ring.jet.lattice
+        if not (is_continuous and any(kink_of(g) for g in value.below if g.order)):
             return ring.differentiate(value, symbol, count)
         for _ in range(count):
-            if has_jump(value, ring.jet.variables.index(symbol)):
-                raise UnsupportedError(
-                    f"{brief(e)} differentiates a jump, and so holds a DiracDelta"
-                )
+            jumps = has_jump(value, ring.jet.variables.index(symbol))
+            if jumps is not False:
+                does = "differentiates" if jumps else "may differentiate"
+                raise UnsupportedError(f"{brief(e)} {does} a jump, which gives a DiracDelta")
             value = ring.differentiate(value, symbol)
         return value
 

@@ -49,9 +49,11 @@ def judge(claim: Sequence[Element], f: Element) -> Verdict:
     ring = ring_of(f)
     residual = calculus_of(ring).total(claim) - f
     if proof := vanishes(residual):
-        if any(not ring.jet.shifts[i] and has_jump(F, i) for i, F in enumerate(claim)):
+        found = {has_jump(F, i) for i, F in enumerate(claim) if not ring.jet.shifts[i]}
+        if found - {False}:
+            does = "jumps" if True in found else "may jump"
             message = (
-                "the claim holds between the zeros of an absolute value or sign, and jumps there"
+                f"the claim holds between the zeros of an absolute value or sign, and {does} there"
             )
             warnings.warn(message, BridgeWarning, stacklevel=2)
         return Verdict(holds=True, check=proof, residual=sp.S.Zero, point={}, value=sp.S.Zero)

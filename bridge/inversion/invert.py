@@ -16,7 +16,7 @@ import sympy as sp
 from bridge.algebra.fractions import cancel
 from bridge.algebra.ring import Element
 from bridge.algebra.zero.pruning import pruned
-from bridge.algebra.zero.sampling import has_branches
+from bridge.algebra.zero.sampling import has_branches, kink_of
 from bridge.calculus.operators import calculus_of, euler_expressions, unknowns_in
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
 from bridge.integration.explicit import integrate_explicit
@@ -166,6 +166,8 @@ def _is_piecewise(work: Workspace, F: list[Element], f: Element) -> bool:
     """Whether ``f − ΔF`` is constant on each branch of ``f``, as a sum of ``atan`` can be."""
     ring, left = work.ring, f - work.calculus.total(F)
     flat = all(ring.is_zero(ring.partial(left, z)) for z in ring.leaves(left))
+    if not ring.jet.discrete and any(has_branches(g) and not kink_of(g) for g in left.below):
+        return False  # A logarithm or root of ``F`` may be on the wrong branch.
     return flat and bool(ring.leaves(left)) and any(map(has_branches, f.below))
 
 

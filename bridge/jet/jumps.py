@@ -11,8 +11,10 @@ import sympy as sp
 
 from bridge.algebra.fractions import cancel, inverse, lowest_terms
 from bridge.algebra.kernels.applied import function_of
-from bridge.algebra.maps import replaced, substituted
+from bridge.algebra.maps import Substitution, replaced, substituted
 from bridge.algebra.ring import Element, Generator
+from bridge.algebra.sizes import divides
+from bridge.algebra.zero.bounds import has_one_sign
 from bridge.algebra.zero.pruning import pruned
 from bridge.algebra.zero.sampling import kink_of
 from bridge.errors import UnsupportedError
@@ -21,9 +23,33 @@ from bridge.jet.polynomial import ring_of
 
 
 def kinks(f: Element) -> list[tuple[Generator, Element]]:
-    """Each factor ``|b|`` or ``sqrt(b^2)`` in ``f`` whose ``b`` holds an unknown, with ``b``."""
-    found = ((g, kink_of(g)) for g in f.generators if g.order and ring_of(f).leaves(g.element))
-    return [(g, b) for g, b in found if b]
+    """Each ``|b|`` or ``sqrt(b^2)`` at which ``f`` may jump, if ``b`` holds an unknown, with ``b``.
+
+    It is a factor of a term, or makes an argument jump, as in ``exp(sign(b))``.
+    """
+    roots = sorted((g for g in f.below if g.order), key=lambda g: g.index, reverse=True)
+    found = ((g, kink_of(g)) for g in roots if ring_of(f).leaves(g.element))
+    return [(g, b) for g, b in found if b and (g in f.generators or _jumps_inside(f, g, b))]
+
+
+def _jumps_inside(f: Element, generator: Generator, b: Element) -> bool:
+    """Whether the argument of some function in ``f`` may jump at this kink."""
+    arguments = (e for g in f.below for e in g.operands if generator in e.generators)
+    try:
+        return any(_height(e, generator, b) for e in arguments)
+    except UnsupportedError:
+        return True
+
+
+class _OneSide(Substitution):
+    """Puts ``b`` or ``-b`` for ``|b|``, inside functions too, and cancels ``b/b`` there."""
+
+    def __init__(self, generator: Generator, value: Element) -> None:
+        super().__init__(lambda _: None)
+        self._images[generator] = value
+
+    def __call__(self, f: Element) -> Element:
+        return cancel(super().__call__(f))
 
 
 def _signs(f: Element) -> list[Generator]:
@@ -53,11 +79,19 @@ def without_idle_leaves(f: Element, is_zero: Callable[[Element], bool] | None = 
 def _height(F: Element, generator: Generator, b: Element) -> Element:
     """Half the jump of ``F`` at one kink."""
     ring = ring_of(F)
-    height = cancel(F.coefficients(generator).get(1, ring.zero) * b)
+    if has_one_sign(b):
+        return ring.zero
+    if _jumps_inside(F, generator, b):
+        try:
+            height = cancel(_OneSide(generator, b)(F) - _OneSide(generator, -b)(F)) / 2
+        except ZeroDivisionError:
+            raise _undecided(b) from None
+    else:
+        height = cancel(F.coefficients(generator).get(1, ring.zero) * b)
     numerator, denominator = lowest_terms(height)
     zeros = lowest_terms(b)[0]
-    has_pole = any(not zeros.poly % q.denominator.poly for q in denominator)
-    if has_pole or not numerator.poly % zeros.poly:
+    has_pole = any(divides(q.denominator.poly, zeros.poly) for q in denominator)
+    if has_pole or divides(zeros.poly, numerator.poly):
         return ring.zero
     for z in ring.leaves(b):
         slope = ring.partial(b, z)
@@ -66,7 +100,11 @@ def _height(F: Element, generator: Generator, b: Element) -> Element:
                 return cancel(substituted(height, {z: z.element - b * inverse(slope)}))
             except ZeroDivisionError:
                 return ring.zero  # Singular there, as 1/u is: no value has to agree.
-    raise UnsupportedError(f"cannot tell if the answer jumps where {ring.write(b)} = 0")
+    raise _undecided(b)
+
+
+def _undecided(b: Element) -> UnsupportedError:
+    return UnsupportedError(f"cannot tell if the answer jumps where {b.ring.write(b)} = 0")
 
 
 def is_continuous(F: Element) -> bool:
@@ -88,10 +126,10 @@ def without_jumps(F: Element, axis: int) -> Element | None:
     return F
 
 
-def has_jump(F: Element, axis: int) -> bool:
-    """Whether ``F`` is known to jump at one of its kinks."""
+def has_jump(F: Element, axis: int) -> bool | None:
+    """Whether ``F`` jumps at one of its kinks, or ``None`` if that cannot be told."""
     try:
         smooth = without_jumps(F, axis)
     except UnsupportedError:
-        return False
+        return None
     return smooth is None or smooth != F

@@ -189,7 +189,15 @@ def test_a_bound_variable_says_nothing_of_a_functions_arguments():
 
 def test_the_derivative_of_a_jump_is_refused():
     assert bridge.antiderivative(sp.Derivative(u(x) * sp.sign(u(x)), x), x) == sp.Abs(u(x))
-    for f in (sp.Derivative(v(x) * sp.sign(u(x)), x), sp.Derivative(sp.Abs(u(x)), x, 2)):
+    smooth = bridge.antiderivative(sp.Derivative(sp.Abs(u(x) ** 2 + 1), x, 2), x)
+    assert smooth.subs(u(x), x**3).doit().subs(x, -1) == -6
+    for f in (
+        sp.Derivative(v(x) * sp.sign(u(x)), x),
+        sp.Derivative(sp.Abs(u(x)), x, 2),
+        sp.Derivative(x * sp.sign(sp.sin(u(x))), x),
+        sp.Derivative(x * sp.tanh(sp.sign(u(x))), x),
+        sp.Derivative(sp.exp(sp.Abs(u(x))), x, 2),
+    ):
         with pytest.raises(bridge.UnsupportedError, match="DiracDelta"):
             bridge.antiderivative(f, x)
 

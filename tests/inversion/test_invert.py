@@ -84,11 +84,54 @@ def test_not_exact_shows_the_euler_expressions(f, over, euler):
     assert not bridge.is_exact(f, over)
 
 
-@pytest.mark.parametrize("f", ["abs(u_x)", "sqrt(u_x^2)", "u_x*sign(v)"])
+@pytest.mark.parametrize(
+    "f",
+    [
+        "abs(u_x)",
+        "sqrt(u_x^2)",
+        "u_x*sign(v)",
+        "u_x*exp(sign(v))",
+        "u_x*tanh(sign(u_x))",
+        "sign(sin(u))",
+        "exp(sign(u))",
+    ],
+)
 def test_exact_on_each_side_of_a_kink_is_not_exact(f):
     assert not bridge.is_exact(f, x)
     with pytest.raises(bridge.NotExactError):
         bridge.antiderivative(f, x)
+
+
+@pytest.mark.parametrize(
+    ("f", "kink", "rise"),
+    [
+        ("u_x*exp(sign(u - 1))", 1, sp.E + 1 / sp.E),
+        ("u_x*sqrt(2 + sign(u + 3))", -3, 1 + sp.sqrt(3)),
+        ("u_x*abs(u + sign(u))", 0, 3),
+    ],
+)
+def test_a_sign_inside_a_function_leaves_no_jump(f, kink, rise):
+    F = bridge.antiderivative(f, x)
+    assert sp.simplify(F.subs(u(x), kink + 1) - F.subs(u(x), kink - 1) - rise) == 0
+
+
+def test_a_claim_whose_jump_cannot_be_judged_gets_a_notice():
+    with pytest.warns(bridge.BridgeWarning, match="may jump"):
+        assert bridge.verify("u*sign(sin(u))", "u_x*sign(sin(u))", x)
+
+
+@pytest.mark.parametrize(
+    ("F", "over"),
+    [
+        ("exp(10^12*u)/(1 + exp(u))", x),
+        ("(1 + exp(u))/(1 + exp(10^12*u))", x),
+        ("u(n)^(10^12*p)/(1 + u(n)^p)", N),
+        ("exp(10^12*u(n)*v(n-1) - 10^11*u(n)^2*v(n-1)^2)", N),
+    ],
+)
+def test_a_huge_rate_does_not_exhaust_memory(F, over):
+    found = bridge.explain(bridge.total(F, over), over).result
+    assert sp.expand(found - bridge.parse(F, over)) == 0
 
 
 def test_conditions_on_parameters():
