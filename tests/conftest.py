@@ -39,6 +39,12 @@ def fresh():
         yield session
 
 
+@pytest.fixture
+def patient_reference(monkeypatch):
+    """For tests that require its confirmation, which must not depend on the machine's speed."""
+    monkeypatch.setattr("bridge.api.referee._PATIENCE", 90.0)
+
+
 class Run(NamedTuple):
     status: int
     out: str

@@ -167,13 +167,17 @@ class Referee:
         unknowns = [ring.jet.base(u) for u, e in euler.items() if not ring.is_zero(e)]
         checks.not_exact(calculus, f, unknowns or self._unknowns(), by_jump=not unknowns)
 
+    @property
+    def is_off(self) -> bool:
+        return self._reference is False
+
     def _unknowns(self) -> list[sp.Expr]:
         return list(map(self._ring.jet.base, self._ring.jet.unknowns))
 
     def _confirm(
         self, given: Sequence[sp.Expr], check: Check, conditions: Sequence[sp.Rel] = ()
     ) -> bool:
-        if self._reference is False:
+        if self.is_off:
             return False
         whole = self._reference or _is_small(given)
         if not whole and not any(self._parts()):

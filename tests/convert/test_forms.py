@@ -16,7 +16,10 @@ k, s = sp.symbols("k s")
 m = sp.Symbol("m", integer=True, positive=True)
 ux = u(x).diff(x)
 G = sp.Integral(g(x), x)
-pytestmark = pytest.mark.filterwarnings("error:the reference check")
+pytestmark = [
+    pytest.mark.filterwarnings("error:the reference check"),
+    pytest.mark.usefixtures("patient_reference"),
+]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,10 @@ from tests.support import t, u, x
 NLS = "%i*u_t + u_xx + 2*abs(u)^2*u = 0"
 q = u(x, t)
 CURRENT = sp.I * (q * sp.conjugate(q.diff(x)) - q.diff(x) * sp.conjugate(q))
-pytestmark = pytest.mark.filterwarnings("ignore:taking", "error:the reference check")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:taking", "error:the reference check"),
+    pytest.mark.usefixtures("patient_reference"),
+]
 
 
 @pytest.mark.parametrize("equation", [NLS, "%i*u_t + u_xx = 0", "%i*u_t + u_xx = V(x)*u"])

@@ -6,7 +6,10 @@ import sympy as sp
 import bridge
 from tests.support import MN, N, a, is_identity, m, n, t, u, v, x
 
-pytestmark = pytest.mark.filterwarnings("ignore:searched", "error:the reference check")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:searched", "error:the reference check"),
+    pytest.mark.usefixtures("patient_reference"),
+]
 HEAT = "u(n,m+1) = u(n,m) + a*(u(n-1,m) - 2*u(n,m) + u(n+1,m))"
 NM = bridge.Lattice([n, m])
 H1 = "(u(m,n) - u(m+1,n+1))*(u(m+1,n) - u(m,n+1)) + b - a = 0"

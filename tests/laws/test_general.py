@@ -11,7 +11,10 @@ import bridge
 from benchmarks.completeness import verdict
 from tests.support import N, is_identity, is_zero, n, p, t, u, x, y
 
-pytestmark = pytest.mark.filterwarnings("ignore:searched", "error:the reference check")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:searched", "error:the reference check"),
+    pytest.mark.usefixtures("patient_reference"),
+]
 U = u(x, t)
 
 

@@ -6,7 +6,10 @@ import sympy as sp
 import bridge
 from tests.support import is_identity, t, u, x
 
-pytestmark = pytest.mark.filterwarnings("ignore:searched", "error:the reference check")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:searched", "error:the reference check"),
+    pytest.mark.usefixtures("patient_reference"),
+]
 
 
 @pytest.mark.parametrize(

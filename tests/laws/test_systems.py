@@ -12,7 +12,10 @@ from tests.support import N, forward, is_identity, is_zero, t, u, x, y
 BBM = "u_t - u_xxt + u_x + u*u_x = 0"
 EULER = ["u_t + u*u_x + v*u_y + p_x = 0", "v_t + u*v_x + v*v_y + p_y = 0", "u_x + v_y = 0"]
 TODA = "u_tt = exp(u(n-1) - u(n)) - exp(u(n) - u(n+1))"
-pytestmark = pytest.mark.filterwarnings("ignore:searched", "error:the reference check")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:searched", "error:the reference check"),
+    pytest.mark.usefixtures("patient_reference"),
+]
 
 
 def multipliers(equations, over, *bounds, **options):

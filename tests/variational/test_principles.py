@@ -12,7 +12,10 @@ import bridge
 from tests import strategies
 from tests.support import MN, N, forward, is_zero, m, n, t, u, v, variables_of, x, y
 
-pytestmark = pytest.mark.filterwarnings("error:the reference check")
+pytestmark = [
+    pytest.mark.filterwarnings("error:the reference check"),
+    pytest.mark.usefixtures("patient_reference"),
+]
 CALCULI = strategies.CALCULI | strategies.GRIDS
 in_every_calculus = pytest.mark.parametrize("over", CALCULI.values(), ids=CALCULI)
 
@@ -43,7 +46,13 @@ def test_the_lagrangian_of_euler_expressions_is_the_same_up_to_an_exact_term(ove
 def test_the_linearization_of_euler_expressions_is_self_adjoint(over, data):
     equations, unknowns = equations_of(data.draw(strategies.general(over)), over)
     L = bridge.linearize(equations, over, unknowns=unknowns, reference=False)
-    assert bridge.adjoint(L) == L
+    assert bridge.adjoint(L, reference=False) == L
+
+
+def test_an_adjoint_keeps_to_its_timeout():
+    L = bridge.linearize("exp(u*u_x)*u_20x", x, reference=False)
+    with pytest.raises(bridge.MaximaTimeout):
+        bridge.adjoint(L, timeout=0.01)
 
 
 @in_every_calculus

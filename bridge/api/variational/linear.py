@@ -36,12 +36,16 @@ class LinearOperator:
     unknowns: tuple[sp.Expr, ...]
     _jet: Jet = field(repr=False)
 
-    def __call__(self, *values: Characteristic, timeout: float | None = None) -> Any:
+    def __call__(
+        self, *values: Characteristic, timeout: float | None = None, reference: bool | None = None
+    ) -> Any:
         """An expression, or with several rows a tuple of them."""
 
         def work() -> list[sp.Expr]:
             given = values[0] if len(values) == 1 else cast(Sequence[Expression], values)
-            problem, (matrix,) = self._read([self], in_order_of(self.unknowns, given))
+            problem, (matrix,) = self._read(
+                [self], in_order_of(self.unknowns, given), reference=reference
+            )
             arguments = list(map(problem.expression, flattened(problem.values[0])))
             if len(arguments) != (count := len(matrix[0])):
                 raise UnsupportedError(
@@ -58,11 +62,13 @@ class LinearOperator:
         results = run(timeout, work)
         return results[0] if len(results) == 1 else tuple(results)
 
-    def adjoint(self) -> LinearOperator:
+    def adjoint(
+        self, *, timeout: float | None = None, reference: bool | None = None
+    ) -> LinearOperator:
         """See `bridge.adjoint`."""
 
         def work() -> LinearOperator:
-            problem, (matrix,) = self._read([self])
+            problem, (matrix,) = self._read([self], reference=reference)
             other = _of_matrix(operators.adjoint(matrix), self.unknowns, self._jet)
             tests = stand_ins(problem, len(matrix) + len(matrix[0]))
             left, right = tests[: len(matrix)], tests[len(matrix) :]
@@ -70,7 +76,7 @@ class LinearOperator:
             problem.referee.euler(pairing, dict(zip(right, other._formally(left))))
             return other
 
-        return run(None, work)
+        return run(timeout, work)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, LinearOperator):
@@ -99,13 +105,18 @@ class LinearOperator:
         ]
 
     def _read(
-        self, own: Sequence[LinearOperator], values: Sequence[Expression] = ()
+        self,
+        own: Sequence[LinearOperator],
+        values: Sequence[Expression] = (),
+        *,
+        reference: bool | None = None,
     ) -> tuple[Problem, list[Matrix]]:
         """A problem whose first item is ``values``, and the operators in its ring."""
         parts = [a for e in own for row in e.coefficients for entry in row for a in entry.values()]
         problem = Problem(
             [list(values), [*parts, *self.unknowns]],
             self._jet.over,
+            reference=reference,
             complex=sorted(self._jet.complex),
             forward_only=True,
         )
@@ -196,11 +207,10 @@ def checked_frechet(
     problem: Problem, given: Sequence[sp.Expr], unknowns: Sequence[Unknown]
 ) -> tuple[Matrix, bool]:
     """The reference checks its adjoint, which on any ``w`` is the Euler operator of ``w·f``."""
-    jet = problem.jet
-    matrix, bases = (
-        operators.frechet(list(map(problem.read, given)), unknowns),
-        map(jet.base, unknowns),
-    )
+    matrix = operators.frechet(list(map(problem.read, given)), unknowns)
+    if problem.referee.is_off:
+        return matrix, False
+    jet, bases = problem.jet, map(problem.jet.base, unknowns)
     other, tests = _of_matrix(operators.adjoint(matrix), bases, jet), stand_ins(problem, len(given))
     pairing = sp.Add(*map(sp.Mul, tests, given))
     return matrix, problem.referee.euler(pairing, dict(zip(other.unknowns, other._formally(tests))))
@@ -272,13 +282,19 @@ def linearize(
     return run(timeout, work)
 
 
-def adjoint(operator: LinearOperator) -> LinearOperator:
+def adjoint(
+    operator: LinearOperator, *, timeout: float | None = None, reference: bool | None = None
+) -> LinearOperator:
     """The formal adjoint ``L*``, for which ``P·L(Q) − Q·L*(P)`` is always exact.
 
     Parameters
     ----------
     operator : LinearOperator
         As `linearize` returns it.
+    timeout : float, optional
+        Seconds for the whole call; 120 by default.
+    reference : bool, optional
+        Whether SymPy checks the whole result. By default it does, unless that is very long.
 
     Returns
     -------
@@ -303,4 +319,4 @@ def adjoint(operator: LinearOperator) -> LinearOperator:
         raise UnsupportedError(
             f"adjoint takes what linearize returns, not {type(operator).__name__}"
         )
-    return operator.adjoint()
+    return operator.adjoint(timeout=timeout, reference=reference)
