@@ -31,11 +31,14 @@ class AnsatzSearch:
         # Each with whether the special cases of the parameters were searched too.
         self._searched: list[tuple[Bounds, bool]] = []
 
-    def extend(self, bounds: Bounds) -> None:
-        """Adds the laws within ``bounds``, whatever it takes within the limits."""
+    def extend(self, bounds: Bounds, *, optional: bool = False) -> None:
+        """Adds the laws within ``bounds``, whatever it takes within the limits.
+
+        If they are ``optional``, a case in which a term vanishes and many laws hold is only noted.
+        """
         allowance = Allowance(limits.LAW_CANDIDATES, _ENTRIES, Budget())
         found, notes = self._method.solve(bounds, self._request, allowance)
-        self._basis.add(self._basis.new(found, bounds, optional=False), optional=False)
+        self._basis.add(self._basis.new(found, bounds, optional=optional), optional=optional)
         self._searched.append((bounds, True))
         self._basis.notes += notes
 
@@ -44,7 +47,8 @@ class AnsatzSearch:
         usual = self._method.usual_bounds
         if self._method.searches_first_bounds_whole:
             with suppress(LimitError):
-                self.extend(usual[0])
+                # With real unknowns, programs rely on every law within the first bounds.
+                self.extend(usual[0], optional=bool(self._method.ring.jet.complex))
         left: float = _ALL_USUAL_STEPS
         too_large: list[Bounds] = []
         for bounds in usual:

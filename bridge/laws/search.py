@@ -112,6 +112,8 @@ class _Search:
             self._proved *= ordinary.is_complete
             return order
         usual = 2 if len(method.variables) <= 2 and not method.ring.jet.discrete else 1
+        if not effort.thorough and method.reach == 1 and len(method.equations) > 1:
+            usual = 1  # At order 2, systems such as a gas have long rational laws, which take long.
         for k in range(usual if order is None else order, -1, -1):
             run = GeneralSearch(basis, self._request, k, effort)
             words = f"multipliers of order <= {k}" + " (greatest shift)" * method.ring.jet.discrete

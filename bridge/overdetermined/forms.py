@@ -16,11 +16,14 @@ _SERIALS = count()
 class Function:
     """An unknown function of ``arguments``, which are variables and coordinates.
 
-    Derivatives in the first argument rank highest. With no arguments it is a constant.
+    Derivatives in the first argument rank highest, or in the last if it is ranked ``backwards``.
+    With no arguments it is a constant.
     """
 
-    def __init__(self, ring: PolynomialJet, arguments: Iterable[Generator]) -> None:
-        self.ring, self.arguments = ring, tuple(arguments)
+    def __init__(
+        self, ring: PolynomialJet, arguments: Iterable[Generator], *, backwards: bool = False
+    ) -> None:
+        self.ring, self.arguments, self.backwards = ring, tuple(arguments), backwards
         self.serial = next(_SERIALS)
         # Whether a shift of the lattice changes it.
         self.moves = ring.jet.discrete and any(map(ring.varies, self.arguments))
@@ -36,7 +39,8 @@ class Function:
 
     def without(self, z: Generator) -> Function:
         """A new function of the other arguments."""
-        return Function(self.ring, (y for y in self.arguments if y is not z))
+        others = (y for y in self.arguments if y is not z)
+        return Function(self.ring, others, backwards=self.backwards)
 
     def arguments_at(self, shift: int) -> tuple[Generator, ...]:
         if shift not in self._shifted:
@@ -62,6 +66,7 @@ class Term(NamedTuple):
     def rank(self) -> tuple[int, int, int, tuple[int, ...], int]:
         """A ranking: derivatives and shifts preserve it. More arguments rank higher."""
         function, orders, shift = self
+        orders = orders[::-1] if function.backwards else orders
         return len(orders), sum(orders), function.serial, orders, shift
 
     def order_in(self, z: Generator) -> int:

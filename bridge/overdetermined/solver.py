@@ -72,13 +72,14 @@ def solve(
     best = settled()
     with suppress(OutOfWork):
         for _ in range(_MOST_VENTURES):
-            if not _unsolved(best) or not integrator.venture():
+            if not left_to_solve(best) or not integrator.venture():
                 break
-            best = min(best, settled(), key=_unsolved)
+            best = min(best, settled(), key=left_to_solve)
     return best
 
 
-def _unsolved(pieces: Sequence[Piece]) -> int:
+def left_to_solve(pieces: Sequence[Piece]) -> int:
+    """The count of terms in their constraints."""
     return sum(len(form) for piece in pieces for form in piece.constraints)
 
 

@@ -109,3 +109,10 @@ def test_the_critical_power_has_two_more_laws():
     laws = bridge.conservation_laws("%i*u_t + u_xx + abs(u)^p*u = 0", x, order=2, general=True)
     critical = [law for law in laws if sp.Eq(sp.Symbol("p"), 4) in law.conditions]
     assert len(critical) == 2 and laws.complete
+
+
+@pytest.mark.filterwarnings("ignore:searched", "ignore:where a term vanishes")
+def test_with_no_bounds_a_case_in_which_nothing_moves_is_only_noted():
+    laws = bridge.conservation_laws("%i*u_t + a*(u_xx + 2*abs(u)^2*u) = 0", x)
+    assert laws[0].density == abs(q) ** 2 and not any(law.conditions for law in laws)
+    assert any("(a = 0)" in note for note in laws.notes)

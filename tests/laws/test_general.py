@@ -129,6 +129,17 @@ def test_characteristics_give_the_arguments_of_a_family():
     assert str(entropy).startswith("density:  sqrt(p)*f(r/sqrt(p))")
 
 
+def test_a_family_in_an_invariant_needs_no_integral():
+    spins = ["u_t = v*w_xx - w*v_xx", "v_t = w*u_xx - u*w_xx", "w_t = u*v_xx - v*u_xx"]
+    (length,) = (law for law in general(spins, x, 0) if law.free)
+    assert str(length).startswith("density:  f(x, u^2 + v^2 + w^2)\nflux:     0\n")
+
+
+def test_a_damped_wave_keeps_its_momentum_with_a_growing_factor():
+    laws = general("u_tt + u_t - u_xx + sin(u) = 0", x, 1)
+    assert [law.multipliers for law in laws] == [(sp.exp(t) * U.diff(x),)] and laws.complete
+
+
 def test_a_free_function_takes_no_name_that_is_in_use():
     (law,) = general("u_t = f(x)*u_xx + g*u", x, 0, nonzero="g")
     assert law.free == (sp.Function("h")(x, t),)

@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
-from bridge.algebra.ring import Element
-from bridge.budget import Budget
+from bridge.algebra.ring import Element, Generator
+from bridge.budget import Budget, OutOfWork
 from bridge.errors import UnsupportedError
 from bridge.integration.workspace import Workspace
+from bridge.jet.leaves import JetLeaf
 from bridge.laws.linear.branches import Branch, Brancher
 from bridge.laws.methods.method import Method, Request
 from bridge.notation.printers import brief, render
 from bridge.overdetermined.coefficients import Coefficients
-from bridge.overdetermined.forms import Form
-from bridge.overdetermined.solver import FAILURES, Piece, solve
+from bridge.overdetermined.forms import Form, Function
+from bridge.overdetermined.solver import FAILURES, Piece, left_to_solve, solve
 
+# Makes an unknown function of the given arguments.
+NewFunction = Callable[[Sequence[Generator]], Function]
 # The equations and the unknowns, for the method of one case.
-Posing = Callable[[Method, Coefficients], tuple[Sequence[Form], Sequence[Form]]]
+Posing = Callable[[Method, Coefficients, NewFunction], tuple[Sequence[Form], Sequence[Form]]]
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,7 @@ class Classification:
                 left -= steps - max(budget.left, 0)
                 continue
             left -= (steps - max(budget.left, 0)) * bool(branch.equations)
-            budget.left = effort.special
+            case.coefficients.budget.left = effort.special
             yield case
             assumptions = case.coefficients.assumptions
             self.assumed |= assumptions.functions
@@ -114,14 +119,35 @@ class Classification:
             self.open.append(f"special values of {', '.join(unclassified)} may give more laws")
 
     def _solved(self, posing: Posing, branch: Branch, budget: Budget) -> Case:
+        """A second ranking is tried if the coefficients swell, or hard constraints are left."""
         budget.spend(1)
         method = self.method.at(branch)
         if branch.modulus is not None:
             kernels = (g for e in method.expressions for g in e.generators if g.operands)
             if any(method.varies(g) and g.below & branch.modulus.below for g in kernels):
                 raise UnsupportedError("a parameter inside a function has an algebraic value")
-        coefficients = Coefficients(method.ring, method.varies, budget, branch.reduction)
         work = Workspace(method.ring, self.request.engine)
-        equations, unknowns = posing(method, coefficients)
-        pieces = solve(equations, unknowns, work, coefficients)
-        return Case(branch, method, pieces, coefficients, work)
+
+        def ranked(own: Budget, *, backwards: bool) -> Case:
+            coefficients = Coefficients(method.ring, method.varies, own, branch.reduction)
+            new = partial(Function, method.ring, backwards=backwards)
+            pieces = solve(*posing(method, coefficients, new), work, coefficients)
+            return Case(branch, method, pieces, coefficients, work)
+
+        # Derivatives in the variables tend to have the shortest coefficients, and so make the best
+        # leaders, except on a lattice.
+        is_lattice, steps = method.ring.jet.discrete, budget.left
+        try:
+            cases = [ranked(budget, backwards=not is_lattice)]
+        except OutOfWork:
+            budget.spend(1)
+            return ranked(budget, backwards=is_lattice)
+        if any(map(_ties_coordinates, cases[0].pieces)):
+            with suppress(*FAILURES):
+                cases.append(ranked(Budget(2 * (steps - budget.left)), backwards=is_lattice))
+        return min(cases, key=lambda case: left_to_solve(case.pieces))
+
+
+def _ties_coordinates(piece: Piece) -> bool:
+    arguments = (z for form in piece.constraints for term in form for z in term.arguments)
+    return any(isinstance(z, JetLeaf) for z in arguments)

@@ -36,7 +36,7 @@ def coordinates_within(
 def as_arguments(
     ring: PolynomialJet, coordinates: Iterable[Coordinate], variables: Sequence[Atom]
 ) -> list[Generator]:
-    """The highest first, since the solver eliminates those first."""
+    """The highest coordinates first, and the variables last."""
     ordered = sorted(coordinates, key=lambda c: c.rank, reverse=True)
     return [*map(ring.leaf, ordered), *reversed(variables)]
 

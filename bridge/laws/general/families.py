@@ -8,7 +8,13 @@ from typing import TypeGuard
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, cancel, inverse, over_common_denominator
+from bridge.algebra.fractions import (
+    Inverse,
+    cancel,
+    inverse,
+    numeric_content,
+    over_common_denominator,
+)
 from bridge.algebra.kernels.arbitrary import Arbitrary, arbitrary
 from bridge.algebra.maps import replaced
 from bridge.algebra.ring import Element, Generator
@@ -27,7 +33,8 @@ from bridge.overdetermined.solver import Piece
 class Family:
     """A piece, with an arbitrary function of the ring for each of its free functions.
 
-    If it is ``lifted``, the derivative of that function stands in its place.
+    If it is ``lifted``, its one function gives way to a derivative, in the one argument that holds
+    an unknown.
     """
 
     def __init__(
@@ -47,15 +54,13 @@ class Family:
         self._rules = [] if self._solution else self._rules
         self.values = tuple(cancel(self._element(form)) for form in piece.values)
         held = [g for f in self.values for g in f.generators if self._is_free(g)]
-        self.can_be_lifted = (
-            len(self._names) == 1
-            and not self._rules
-            and all(len(g.operands) == 1 and self._ring.leaves(g.element) for g in held)
-        )
+        slots = {i for g in held for i, a in enumerate(g.operands) if self._ring.leaves(a)}
+        self.can_be_lifted = len(self._names) == len(slots) == 1 and not self._rules
         if lifted:
-            slopes: dict[Generator, Element] = {
-                g: arbitrary(g.head, (g.orders[0] + 1,), g.operands).element for g in held
-            }
+            slopes: dict[Generator, Element] = {}
+            for g in held:
+                orders = tuple(k + (i in slots) for i, k in enumerate(g.orders))
+                slopes[g] = arbitrary(g.head, orders, g.operands).element
             self.values = tuple(replaced(f, slopes) for f in self.values)
         self.constraints = [self._element(rule.form) for rule in self._rules]
 
@@ -149,7 +154,8 @@ class Family:
 
     def _without_constant_divisors(self, f: Element) -> Element:
         (numerator,), below = over_common_denominator([f])
-        return f if any(map(self._coefficients.varies, below)) else numerator
+        f = f if any(map(self._coefficients.varies, below)) else numerator
+        return f / numeric_content(f)
 
 
 def _slots(f: Function) -> list[int]:

@@ -22,7 +22,7 @@ from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.currents import Currents
 from bridge.laws.general import determining
-from bridge.laws.general.classification import Case, Classification, Effort
+from bridge.laws.general.classification import Case, Classification, Effort, NewFunction
 from bridge.laws.general.darboux import VectorField
 from bridge.laws.general.families import Family
 from bridge.laws.general.normal import normalised, shortened, single, upright
@@ -31,7 +31,7 @@ from bridge.laws.methods.integrals import FirstIntegrals
 from bridge.laws.methods.method import Allowance, Found, Method, Request
 from bridge.overdetermined import forms
 from bridge.overdetermined.coefficients import Coefficients
-from bridge.overdetermined.forms import Form, Function
+from bridge.overdetermined.forms import Form
 from bridge.overdetermined.solver import FAILURES, Piece
 
 # The degree of the integrals and of the Darboux polynomials, unless the caller gives one: in a
@@ -105,13 +105,15 @@ class OrdinarySearch:
     def _by_functions_of_time(self, degree: int) -> None:
         """Polynomials whose coefficients are functions of the time obey a linear system."""
 
-        def pose(method: Method, _: Coefficients) -> tuple[list[Form], list[Form]]:
+        def pose(
+            method: Method, _: Coefficients, new: NewFunction
+        ) -> tuple[list[Form], list[Form]]:
             assert isinstance(method, FirstIntegrals)
             bounds = Bounds(degree, None, 0, int(bool(method.functions)))
-            integral = Function(ring, [self._time]).form
+            integral = new([self._time]).form
             for (f,) in method.candidates(bounds, [], _CANDIDATES):
                 if all(ring.leaves(g.element) for g in f.generators):
-                    integral[Function(ring, [self._time]).term] = f
+                    integral[new([self._time]).term] = f
             return [forms.chained(integral, method.rate)], [integral]
 
         ring, cases = self._ring, Classification(self._method, self._request, self._effort)
@@ -190,9 +192,12 @@ class OrdinarySearch:
         choices += [[ring.leaf(states[0])]] * (len(states) == 1)
 
         def pose(
-            arguments: Sequence[Generator], method: Method, coefficients: Coefficients
+            arguments: Sequence[Generator],
+            method: Method,
+            coefficients: Coefficients,
+            new: NewFunction,
         ) -> tuple[list[Form], list[Form]]:
-            unknowns = [Function(ring, arguments).form for _ in method.equations]
+            unknowns = [new(arguments).form for _ in method.equations]
             product = determining.product_of(unknowns, method.equations)
             euler = determining.euler_forms(ring, product, None, coefficients.budget)
             return list(euler.values()), unknowns

@@ -16,7 +16,7 @@ from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.currents import Currents
 from bridge.laws.general import determining
-from bridge.laws.general.classification import Case, Classification, Effort
+from bridge.laws.general.classification import Case, Classification, Effort, NewFunction
 from bridge.laws.general.families import Family
 from bridge.laws.general.normal import guarded, normalised, shortened, single, upright
 from bridge.laws.law import Law
@@ -55,7 +55,9 @@ class GeneralSearch:
         for case in self._cases.cases(self._pose):
             self._take(case)
 
-    def _pose(self, method: Method, coefficients: Coefficients) -> tuple[list[Form], list[Form]]:
+    def _pose(
+        self, method: Method, coefficients: Coefficients, new: NewFunction
+    ) -> tuple[list[Form], list[Form]]:
         assert isinstance(method, Densities | Multipliers)
         ring = method.ring
         coordinates = determining.coordinates_within(ring, method.unknowns, self._order)
@@ -80,7 +82,7 @@ class GeneralSearch:
         if have_kinks(method.expressions):
             raise UnsupportedError("the equations have a kink; write them for one side of it")
         arguments = determining.as_arguments(ring, coordinates, method.variables)
-        unknowns = [Function(ring, arguments).form for _ in method.uniform]
+        unknowns = [new(arguments).form for _ in method.uniform]
         product = determining.product_of(unknowns, method.uniform)
         time = method.time if method.time and method.time.expr not in ring.jet.variables else None
         euler = determining.euler_forms(ring, product, time, coefficients.budget)
@@ -202,7 +204,7 @@ class GeneralSearch:
 
 
 def _needs_an_integral(family: Family, case: Case) -> bool:
-    """Whether the density would be an integral of the one free function of one argument."""
+    """Whether the density would be an integral of the one free function."""
     if not family.can_be_lifted:
         return False
     if not isinstance(case.method, Densities):
