@@ -177,6 +177,11 @@ def fraction(numerator: Element, denominator: Denominator) -> Element:
     return numerator * numerator.ring.product(q.element**k for q, k in denominator.items())
 
 
+def as_one_fraction(f: Element) -> Element:
+    """In lowest terms."""
+    return fraction(*lowest_terms(f))
+
+
 def fraction_key(f: Element) -> tuple[Hashable, ...]:
     """The same for every way of writing one rational function of the generators."""
     numerator, denominator = lowest_terms(f)

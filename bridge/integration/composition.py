@@ -5,7 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from bridge.algebra.fractions import Inverse, cancel, fraction, inverse, lowest_terms
+from bridge.algebra.fractions import (
+    Inverse,
+    as_one_fraction,
+    cancel,
+    inverse,
+    lowest_terms,
+)
 from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator
 from bridge.errors import LimitError, UnsupportedError
@@ -76,4 +82,4 @@ def _in_terms_of(f: Element, a: Element, z: Generator) -> Element:
         write = ring.write_concisely
         return ring.read(write(cancel(f)).subs(write(a), ring.bound.expr))
     body = cancel(substituted(f, {z: old}))
-    return body if not any(map(ring.varies, body.generators)) else fraction(*lowest_terms(body))
+    return body if not any(map(ring.varies, body.generators)) else as_one_fraction(body)

@@ -7,7 +7,12 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, cancel, fraction, inverse, lowest_terms
+from bridge.algebra.fractions import (
+    Inverse,
+    as_one_fraction,
+    cancel,
+    inverse,
+)
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.kernels.applied import Applied, function_of
 from bridge.algebra.kernels.powers import Power
@@ -41,7 +46,7 @@ def _by_the_power_rule(P: Element, z: Generator) -> Element | None:
         if isinstance(g, Power) and g.base and z in g.base.below and g.exponent.constant is None:
             try:
                 guess = cancel(P * g.base * inverse(ring.partial(g.base, z)))
-                rate = fraction(*lowest_terms(ring.partial(guess, z) * inverse(P)))
+                rate = as_one_fraction(ring.partial(guess, z) * inverse(P))
                 if z not in rate.below:
                     return guess * inverse(rate)
             except (ZeroDivisionError, LimitError):

@@ -9,7 +9,7 @@ from itertools import chain, count
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, fraction, inverse, lowest_terms
+from bridge.algebra.fractions import Inverse, as_one_fraction, inverse
 from bridge.algebra.kernels.arbitrary import Arbitrary
 from bridge.algebra.ring import Atom, Element
 from bridge.engines.protocol import Engine
@@ -203,7 +203,7 @@ class Basis:
         """Up to one constant factor."""
         if any(bool(a) != bool(b) for a, b in pairs):
             return False
-        ratios = {fraction(*lowest_terms(a * inverse(b))) for a, b in pairs if b}
+        ratios = {as_one_fraction(a * inverse(b)) for a, b in pairs if b}
         return len(ratios) == 1 and not any(map(self.method.varies, ratios.pop().generators))
 
     def families_in(self, branch: Branch) -> list[tuple[Found, Piece]]:

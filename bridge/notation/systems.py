@@ -6,7 +6,7 @@ import re
 
 import sympy as sp
 
-_CIRCULAR = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
+from bridge.notation.vocabulary import TRIGONOMETRIC
 
 
 def _table(rows: str) -> dict[tuple[str, int], type[sp.Function]]:
@@ -24,7 +24,7 @@ _IN_BOTH = _table(
 )
 
 MATHEMATICA = _IN_BOTH | _table(
-    " ".join(f"{name.title()}={name} Arc{name.title()}=a{name}" for name in _CIRCULAR)
+    " ".join(f"{name.title()}={name} Arc{name.title()}=a{name}" for name in TRIGONOMETRIC)
     + " Exp=exp Log=log Sqrt=sqrt Abs=Abs Sign=sign Conjugate=conjugate Arg=arg Sinc=sinc "
     "ProductLog=LambertW Gamma=gamma Gamma/2=uppergamma LogGamma=loggamma PolyGamma/2=polygamma "
     "Factorial=factorial Factorial2=factorial2 Binomial/2=binomial Pochhammer/2=RisingFactorial "
@@ -40,8 +40,8 @@ MATHEMATICA = _IN_BOTH | _table(
 
 # Maple's arccot has another branch, and its elliptic integrals take other arguments.
 MAPLE = _IN_BOTH | _table(
-    " ".join(f"{name}={name}" for name in _CIRCULAR)
-    + "".join(f" arc{name}=a{name}" for name in _CIRCULAR if name != "cot")
+    " ".join(f"{name}={name}" for name in TRIGONOMETRIC)
+    + "".join(f" arc{name}=a{name}" for name in TRIGONOMETRIC if name != "cot")
     + " log=log ln=log exp=exp sqrt=sqrt abs=Abs signum=sign conjugate=conjugate argument=arg "
     "arctan/2=atan2 LambertW=LambertW GAMMA=gamma GAMMA/2=uppergamma lnGAMMA=loggamma "
     "Psi/2=polygamma factorial=factorial doublefactorial=factorial2 binomial/2=binomial "

@@ -15,14 +15,12 @@ CONSTANTS: dict[str, sp.Expr] = {
 }
 
 _CIRCULAR = ["sin", "cos", "tan", "cot", "sec", "csc"]
-_TRIGONOMETRIC = [name + suffix for name in _CIRCULAR for suffix in ("", "h")]
+TRIGONOMETRIC = [name + suffix for name in _CIRCULAR for suffix in ("", "h")]
 
 # These are always functions, and may be written without brackets: ``cos u``.
 ELEMENTARY: dict[str, type[sp.Function]] = {
-    **{name: getattr(sp, name) for name in _TRIGONOMETRIC},
-    **{
-        prefix + name: getattr(sp, "a" + name) for name in _TRIGONOMETRIC for prefix in ("a", "arc")
-    },
+    **{name: getattr(sp, name) for name in TRIGONOMETRIC},
+    **{prefix + name: getattr(sp, "a" + name) for name in TRIGONOMETRIC for prefix in ("a", "arc")},
     **{"exp": sp.exp, "log": sp.log, "ln": sp.log, "sqrt": sp.sqrt},
 }
 

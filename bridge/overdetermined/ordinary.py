@@ -12,9 +12,9 @@ from flint import fmpq
 
 from bridge.algebra.fractions import (
     Inverse,
+    as_one_fraction,
     cancel,
     factors,
-    fraction,
     inverse,
     inverses,
     lowest_terms,
@@ -239,7 +239,7 @@ class Ordinary:
 def _simplified(f: Element) -> Element:
     if any(map(trigonometry.is_trigonometric, f.generators)):
         f = trigonometry.pythagoras(f)
-    return fraction(*lowest_terms(cancel(f)))
+    return as_one_fraction(cancel(f))
 
 
 def sign_of(f: Element) -> int:

@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from bridge.algebra.fractions import Inverse, fraction_key, inverse, together
-from bridge.algebra.kernels.unevaluated import unused_variable
+from bridge.algebra.kernels.unevaluated import Binding, unused_variable
 from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator, Map
 from bridge.errors import UnsupportedError, brief
@@ -15,17 +15,12 @@ from bridge.errors import UnsupportedError, brief
 _SMALL = sp.Dummy("epsilon")
 
 
-class RootSum(Generator):
+class RootSum(Binding):
     """``body`` summed over the values of ``variable`` at which ``polynomial`` is zero."""
 
     def __init__(self, variable: Generator, polynomial: Element, body: Element) -> None:
         self.variable, self.polynomial, self.body = variable, polynomial, body
         self.operands = (body, polynomial)
-
-    @cached_property
-    def below(self) -> frozenset[Generator]:
-        inside = self.body.below | self.polynomial.below
-        return frozenset([self, *(g for g in inside if self.variable not in g.below)])
 
     @cached_property
     def expr(self) -> sp.Expr:
@@ -39,9 +34,6 @@ class RootSum(Generator):
         if rule(self.polynomial):
             raise UnsupportedError(f"the roots of {brief(self.expr)} cannot be differentiated")
         return root_sum(self.polynomial, rule(self.body), self.variable)
-
-    def is_changed_by(self, substitution: Map) -> bool:
-        return any(substitution.of(g) != g.element for g in self.below if not g.operands)
 
     def substitute(self, substitution: Map) -> Element:
         leaves = sorted((g for g in self.below if not g.operands), key=lambda g: g.index)

@@ -23,14 +23,10 @@ _MOST_TERMS_WRITTEN_OUT = 2 * limits.SHIFT + 1
 _OTHER_LIMITS = (1, 2, -1)
 
 
-class Unevaluated(Generator):
-    """``body`` holds ``variable``, which runs from ``lower`` to ``upper``."""
+class Binding(Generator):
+    """A kernel whose operands hold a ``variable`` that has no meaning outside it."""
 
-    def __init__(
-        self, variable: Generator, body: Element, lower: Element | None, upper: Element
-    ) -> None:
-        self.variable, self.body, self.lower, self.upper = variable, body, lower, upper
-        self.operands = (body, upper) if lower is None else (body, upper, lower)
+    variable: Generator
 
     @cached_property
     def below(self) -> frozenset[Generator]:
@@ -39,6 +35,16 @@ class Unevaluated(Generator):
 
     def is_changed_by(self, substitution: Map) -> bool:
         return any(substitution.of(g) != g.element for g in self.below if not g.operands)
+
+
+class Unevaluated(Binding):
+    """``body`` holds ``variable``, which runs from ``lower`` to ``upper``."""
+
+    def __init__(
+        self, variable: Generator, body: Element, lower: Element | None, upper: Element
+    ) -> None:
+        self.variable, self.body, self.lower, self.upper = variable, body, lower, upper
+        self.operands = (body, upper) if lower is None else (body, upper, lower)
 
     def _body_at(self, value: Element) -> Element:
         return substituted(self.body, {self.variable: value})

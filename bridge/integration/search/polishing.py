@@ -9,9 +9,9 @@ from itertools import combinations
 import sympy as sp
 
 from bridge.algebra.fractions import (
+    as_one_fraction,
     cancel,
     factors,
-    fraction,
     fraction_key,
     inverse,
     inverses,
@@ -104,10 +104,10 @@ def _exchanges(G: Element, terms: Terms, z: Generator, judge: Judge) -> Iterator
             forms = [log(a), apart(a), *_inverse_hyperbolic(a, z)]
             forms += _quotients(a, ring.one) if any(z in q.below for q in inverses(a)) else []
         elif isinstance(g.expr, sp.atan):
-            forms = [-_applied(sp.atan, _lowest(inverse(a)))]
+            forms = [-_applied(sp.atan, as_one_fraction(inverse(a)))]
         else:
             forms = [
-                _applied(sp.atanh, _lowest(inverse(a))),
+                _applied(sp.atanh, as_one_fraction(inverse(a))),
                 apart((a + 1) * inverse(-a + 1)) / 2,
             ]
         yield from (G + c * (form - g.element) for form in forms)
@@ -117,13 +117,13 @@ def _exchanges(G: Element, terms: Terms, z: Generator, judge: Judge) -> Iterator
             yield from (others + c * form(_simplified(a * b)) for form in (log, apart))
         elif ring.is_zero(c + d):
             yield from (others + c * form for form in _quotients(a, b))
-            yield others + c * log(_lowest(a * inverse(b)))
+            yield others + c * log(as_one_fraction(a * inverse(b)))
 
 
 def _quotients(a: Element, b: Element) -> Iterator[Element]:
     """``log(a/b)`` as an inverse hyperbolic tangent, in two ways."""
-    ratio = _lowest(_simplified(a - b) * inverse(_simplified(a + b)))
-    yield from (_applied(sp.atanh, e) * 2 for e in (ratio, _lowest(inverse(ratio))))
+    ratio = as_one_fraction(_simplified(a - b) * inverse(_simplified(a + b)))
+    yield from (_applied(sp.atanh, e) * 2 for e in (ratio, as_one_fraction(inverse(ratio))))
 
 
 def _inverse_hyperbolic(a: Element, z: Generator) -> Iterator[Element]:
@@ -145,10 +145,6 @@ def _applied(function: type[sp.Function], a: Element) -> Element:
     if known := a.ring.find(key):
         return known.element
     return a.ring.read(function(concise(a, steps=_STEPS).expr))
-
-
-def _lowest(f: Element) -> Element:
-    return fraction(*lowest_terms(f))
 
 
 def _simplified(f: Element) -> Element:

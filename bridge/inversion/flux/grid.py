@@ -6,7 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import permutations
 
-from bridge.algebra.fractions import Inverse, cancel, fraction, inverses, lowest_terms
+from bridge.algebra.fractions import (
+    Inverse,
+    as_one_fraction,
+    cancel,
+    inverses,
+)
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero.pruning import pruned
@@ -200,7 +205,7 @@ def _with_kernels_apart(work: Workspace, f: Element) -> Element:
     ring = work.ring
     parts = f.grouped(lambda g: bool(g.operands) and not isinstance(g, Inverse))
     rational = parts.pop((), ring.zero)
-    others = (ring.monomial(m) * fraction(*lowest_terms(c)) for m, c in parts.items())
+    others = (ring.monomial(m) * as_one_fraction(c) for m, c in parts.items())
     return ring.sum(others) + separated(work, rational) if parts else f
 
 
@@ -232,7 +237,7 @@ def _part_with(work: Workspace, f: Element, P: Element, z: Generator, whole: Ele
     """The part of ``f`` whose derivative in ``z`` is ``P``."""
     ring = work.ring
     holding = f - f.without(g for g in f.generators if z in g.below)
-    reduced = fraction(*lowest_terms(P)) if len(P) < _LONGEST_REDUCED else P
+    reduced = as_one_fraction(P) if len(P) < _LONGEST_REDUCED else P
     if len(ring.leaves(reduced)) == len(ring.leaves(holding)) and len(inverses(reduced)) >= len(
         inverses(holding)
     ):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import product
 from operator import neg, sub
 
-from bridge.algebra.fractions import cancel, fraction, inverse, lowest_terms
+from bridge.algebra.fractions import as_one_fraction, cancel, inverse, lowest_terms
 from bridge.algebra.maps import Substitution, substituted
 from bridge.algebra.ring import Element, Generator
 from bridge.calculus.grid import prolonged
@@ -112,7 +112,7 @@ class Recurrence:
 
 
 def _quotient(f: Element, d: Element) -> Element:
-    return fraction(*lowest_terms(f * inverse(d)))
+    return as_one_fraction(f * inverse(d))
 
 
 def recurrence(equations: Sequence[Element]) -> Recurrence | None:
