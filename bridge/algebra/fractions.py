@@ -6,8 +6,8 @@ Fractions therefore stay apart when they are added, and meet only when a zero mu
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property, reduce
 from itertools import count
 
 import sympy as sp
@@ -98,6 +98,13 @@ def numeric_content(*elements: Element) -> fmpq:
     coefficients = [c for f in elements for c in f.poly.coeffs()]
     above = math.gcd(*(int(c.p) for c in coefficients))
     return fmpq(above, math.lcm(*(int(c.q) for c in coefficients)))
+
+
+def constant_factor(elements: Sequence[Element], varies: Callable[[Generator], bool]) -> Element:
+    """The greatest common divisor of their coefficients, as polynomials in what varies."""
+    ring = elements[0].ring
+    constants = (part.poly for f in elements for part in f.grouped(varies).values())
+    return Element(ring, reduce(lambda a, b: a.gcd(b), constants, ring.zero.poly))
 
 
 def inverse(f: Element) -> Element:

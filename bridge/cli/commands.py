@@ -158,19 +158,21 @@ def verify(
             problem.refuse_other_shifts()
     jet = problem.jet
     point = {render(z, jet, standalone=False): render(v, jet) for z, v in verdict.point.items()}
+    value = None if verdict.value is None else render(verdict.value, jet)
     if style == "json":
         record = described(problem).to_json() | {"holds": verdict.holds, "check": verdict.check}
         record["reference"] = verdict.reference
         if not verdict:
             record |= {"status": "not-exact", "residual": render(verdict.residual, jet)}
-            record |= {"point": point, "value": render(verdict.value, jet)}
+            record |= {"point": point, "value": value}
         emit_json(record)
     elif verdict:
         emit(f"the claim holds (check: {verdict.check})")
     else:
         emit(f"the claim is false\nresidual: {render(verdict.residual, jet, style)}")
-        emit("at: " + (", ".join(f"{z} = {value}" for z, value in point.items()) or "every point"))
-        emit(f"value: {render(verdict.value, jet)}")
+        if value is not None:
+            where = ", ".join(f"{z} = {number}" for z, number in point.items())
+            emit(f"at: {where or 'every point'}\nvalue: {value}")
     if not verdict:
         notice(f"homotopy: judged as a total {jet.description}; --vars and --lattice change that")
         _notice_of_i(described(problem).parameters)

@@ -172,7 +172,8 @@ def _run(
         if style == "json":
             from bridge.api.task import failure_record
 
-            emit_json(failure_record(as_bridge_error(error)))
+            failure = as_bridge_error(error)
+            emit_json(failure_record(failure) | {"error": str(failure)})
         raise
 
 

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, lowest_terms
+from bridge.algebra.fractions import (
+    Inverse,
+    constant_factor,
+    factors,
+    inverses,
+    lowest_terms,
+    together,
+)
 from bridge.algebra.kernels.applied import Applied, function_of
 from bridge.algebra.kernels.powers import Power
+from bridge.algebra.kernels.roots import RootSum
 from bridge.algebra.kernels.trigonometry import is_circular
 from bridge.algebra.kernels.unevaluated import Integral
 from bridge.algebra.ring import Atom, Element, Generator
@@ -19,6 +27,8 @@ from bridge.convert.binders import convergence
 from bridge.integration.workspace import Workspace
 from bridge.jet.polynomial import ring_of
 from bridge.literals import Proof
+
+_SQUARE_AT_THE_POLES = {sp.atan: -1, sp.acot: -1, sp.atanh: 1, sp.acoth: 1}
 
 
 def check(work: Workspace, components: Sequence[sp.Expr], f: Element) -> Proof | None:
@@ -45,11 +55,9 @@ def check(work: Workspace, components: Sequence[sp.Expr], f: Element) -> Proof |
 def denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
     """The parameter values at which the answer fails though ``f`` is defined."""
     ring, conditions = ring_of(f), []
+    own = {q.denominator for q in f.below if isinstance(q, Inverse)}
     new = frozenset().union(*(F.below for F in answer)) - f.below
-    for q in sorted(new, key=lambda g: g.index):
-        if not isinstance(q, Inverse) or ring.varies(q):
-            continue
-        d = q.denominator
+    for d in (d for d in singular_constants(new, ring.varies) if d not in own):
         if d.generators[0].operands and len(d) == 1 and not isinstance(d.generators[0], Applied):
             continue  # A power is not zero.
         constant = d.without(d.generators)
@@ -58,6 +66,38 @@ def denominators(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
             number, rest = left.as_coeff_Mul()
             conditions.append(sp.Ne(rest, right / number))
     return conditions
+
+
+def singular_constants(
+    kernels: Iterable[Generator], varies: Callable[[Generator], bool]
+) -> list[Element]:
+    """Where one of these is zero, a kernel is infinite everywhere.
+
+    They are not only denominators: ``atan((2*c*u + b)/sqrt(4*a*c - b^2))`` is ``atan(i)`` at
+    ``c = 0``.
+    """
+    found: list[Element] = []
+    for g in sorted(kernels, key=lambda g: g.index):
+        if isinstance(g, Inverse) and not varies(g):
+            found.append(g.denominator)
+        elif varies(g) and any(h.expr.is_Symbol for h in g.below if not (h.operands or varies(h))):
+            for d in _zero_where_infinite(g):
+                common = constant_factor([lowest_terms(d)[0]], varies)
+                found += [factor for factor, _ in factors(common)[1]] if common else []
+    return list(dict.fromkeys(found))
+
+
+def _zero_where_infinite(g: Generator) -> list[Element]:
+    function = function_of(g)
+    if function is sp.log:
+        return [g.operands[0]]
+    if function in _SQUARE_AT_THE_POLES:
+        return [g.operands[0] ** 2 - _SQUARE_AT_THE_POLES[function]]
+    if isinstance(g, RootSum):
+        q, position = together(g.polynomial)[0].poly, g.ring.position(g.variable)
+        below = [h.denominator for h in inverses(g.body) if g.variable in h.below]
+        return [g.ring.reduced(q.resultant(d.poly, position)) for d in below]
+    return []
 
 
 def _jumps(answer: Sequence[Element], f: Element) -> list[sp.Rel]:

@@ -29,8 +29,9 @@ _TRIES_OF_EACH, _FINEST_GRAIN = 20, 3
 class Verdict:
     """True if the claim holds; ``check`` then says ``"exact"`` or ``"numeric"``.
 
-    Otherwise ``residual``, the total of the claim minus ``f``, takes ``value`` at ``point``.
-    ``reference`` is true if the reference check confirmed the verdict.
+    Otherwise ``residual``, the total of the claim minus ``f``, takes ``value`` at ``point``;
+    the value is ``None`` if no point was found. ``reference`` is true if the reference check
+    confirmed the verdict.
     """
 
     holds: bool

@@ -129,9 +129,9 @@ class Basis:
                     raise
                 if jumps:
                     self.notes.append("laws that hold only between the kinks are left out")
-                elif not isinstance(error, NotExactError):
+                else:
                     law_of = f"a law with the {method.sought} {self.listed(e.parts)}"
-                    self.notes.append(f"{law_of} is left out: {error}")
+                    self.notes.append(f"{law_of} is left out: {str(error).splitlines()[0]}")
                     self.found.append(e)
             else:
                 self.append(law, e.branch, e, by_case=optional)

@@ -53,7 +53,7 @@ class Currents:
     ) -> Law:
         """The flux inverts ``−D_t ρ`` on solutions, unless it is ``known``. By parts, that gives
         the rest."""
-        ring, shown = self.work.ring, self.shown(density)
+        ring, shown, time = self.work.ring, self.shown(density), evolution.time.expr
         density = ring.read(shown)
         try:
             flux = tuple(map(self.shown, known)) or self.inverse(-evolution(density))
@@ -67,12 +67,17 @@ class Currents:
         for state, solved in evolution.highest.items():
             parts = self.work.calculus.by_parts(density, state)
             multipliers = [m + parts.euler * share for m, share in zip(multipliers, solved.shares)]
+            if ring.jet.is_grid:
+                continue
             for axis, form in enumerate(parts.forms):
                 added[axis] -= ring.sum(P * residual(c) for c, P in form.items())
             if ring.jet.discrete:  # By parts, the Euler expression stands at the lowest shift.
                 lowest = min((c.order for c in ring.coordinates(density)), default=0)
                 term = parts.euler * residual(Coordinate(state, ring.jet.origin))
                 added[0] += ring.sum(ring.shift(term, k) for k in range(lowest, 0))
+        if ring.jet.is_grid:
+            f = ring.sum(m * e for m, e in zip(multipliers, self.equations)) + evolution(density)
+            added = list(map(ring.read, self.inverse(f - ring.differentiate(density, time))))
         components = [self.shown(ring.read(J) + F) if F else J for J, F in zip(flux, added)]
         if not evolution.is_first_order:
             return self.law(multipliers, [*components, shown])

@@ -151,7 +151,8 @@ def ordinary_variable(texts: Sequence[str]) -> str | None:
     at = {args[0].text for _, args in calls if len(args) == 1} - functions
     if shifted or len(variables := {*used, *at.intersection(USUAL_VARIABLES)} - functions) > 1:
         return None
-    if primed and any(s.orders or (s.base in DERIVATIVES and variables) for _, s in spelled):
+    marked = (s.orders or (s.base in DERIVATIVES and variables) for _, s in spelled)
+    if primed and "x" not in primed and any(marked):
         return None  # As in u_t = u''.
     if variables or not primed:
         return min(variables, default=None)

@@ -134,6 +134,13 @@ def test_a_huge_rate_does_not_exhaust_memory(F, over):
     assert sp.expand(found - bridge.parse(F, over)) == 0
 
 
+@pytest.mark.parametrize(
+    ("f", "zero"), [("u_x/(a + b*u + c*u^2)", "c"), ("u_x/(a + b*u + u^3)", "27*a^2 + 4*b^3")]
+)
+def test_a_value_at_which_the_answer_is_infinite_is_a_condition(f, zero):
+    assert sp.Ne(bridge.parse(zero, x), 0) in bridge.explain(f, x).conditions
+
+
 def test_conditions_on_parameters():
     steps = bridge.explain("u^p*u_x + exp(a*x)", x)
     assert set(steps.conditions) == {sp.Ne(p, -1), sp.Ne(a, 0)}

@@ -116,3 +116,17 @@ def test_with_no_bounds_a_case_in_which_nothing_moves_is_only_noted():
     laws = bridge.conservation_laws("%i*u_t + a*(u_xx + 2*abs(u)^2*u) = 0", x)
     assert laws[0].density == abs(q) ** 2 and not any(law.conditions for law in laws)
     assert any("(a = 0)" in note for note in laws.notes)
+
+
+@pytest.mark.filterwarnings("ignore:searched")
+@pytest.mark.parametrize(
+    ("equation", "over"),
+    [
+        ("%i*u_t(n,m) + u(n+1,m) + u(n-1,m) + u(n,m+1) + u(n,m-1) + abs(u(n,m))^2*u(n,m)", "n,m"),
+        ("%i*(u(n,m+1) - u(n,m)) + (abs(u(n,m+1))^2 + abs(u(n,m))^2)*(u(n,m+1) + u(n,m))", "n"),
+    ],
+)
+def test_the_mass_on_a_grid(equation, over):
+    laws = bridge.conservation_laws(f"{equation} = 0", bridge.Lattice(over), degree=1, order=0)
+    ratios = [law.density / abs(z) ** 2 for law in laws for z in law.density.atoms(u)]
+    assert any(ratio.is_number for ratio in ratios) and all(law.reference for law in laws)

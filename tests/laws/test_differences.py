@@ -91,6 +91,8 @@ def test_an_implicit_scheme():
         (["u(n+3)*u(n) = 2 + u(n+1) + u(n+2)"], 2),
         (["u(n+1) + u(n-1) = 3*u(n)/(1 + u(n)^2)"], 1),
         (["u(n+1)*u(n-1) = 2*c*(u(n) - a)*(u(n) - b)/((u(n) - c)*(u(n) - 2))"], 1),
+        (["(u(n+1) + u(n))*(u(n) + u(n-1)) = (u(n)^2 - a^2)*(u(n)^2 - 4)/(u(n)^2 - 9)"], 1),
+        (["u(n+3)*u(n-2) = u(n+2)*u(n-1) + u(n+1)*u(n)"], 2),
         (["u(n+1) = u(n) + v(n)/3", "v(n+1) = v(n) - u(n+1)/3"], 1),
     ],
 )
@@ -156,3 +158,54 @@ def test_a_claim_on_an_implicit_scheme():
     assert not bridge.verify((flux, "2*u(n,m)"), 0, NM, on=MIDPOINT)
     with pytest.raises(bridge.UnsupportedError, match="cannot be judged"):
         bridge.verify((flux, "u(n+2,m)^2"), 0, NM, on=MIDPOINT)
+
+
+@pytest.mark.parametrize(
+    ("equation", "claim"),
+    [
+        ("sqrt(u_t) = u", "1/u + t"),
+        ("log(u_t) = u", "exp(-u) + t"),
+        ("u_t^3 = 1", "u - t"),
+        ("u_t^2 = 0", "u"),
+    ],
+)
+def test_a_true_claim_on_an_implicit_equation_is_not_called_false(equation, claim):
+    with pytest.raises(bridge.UnsupportedError, match="cannot be judged"):
+        bridge.verify(claim, 0, t, on=equation)
+
+
+def test_no_point_off_the_solutions_is_given_as_a_witness(run):
+    verdict = bridge.verify("u - t", 0, t, on="u_t^2 + u^2 = 1")
+    assert not verdict and (verdict.point, verdict.value) == ({}, None)
+    done = run("verify", "--claim", "u - t", "--on", "u_t^2 + u^2 = 1")
+    assert done.out == "the claim is false\nresidual: u_t - 1"
+
+
+def test_the_discrete_sine_gordon_equation():
+    equation = (
+        "sin(u(n+1,m+1) - u(n+1,m) - u(n,m+1) + u(n,m)) = "
+        "3*sin(u(n+1,m+1) + u(n+1,m) + u(n,m+1) + u(n,m))"
+    )
+    law = bridge.conservation_laws(equation, N, degree=1, order=0)[0]
+    assert is_identity(law, equation, NM)
+    assert law.multipliers == (sp.sin(u(n, m) + u(n, m + 1) - u(n + 1, m) - u(n + 1, m + 1)),)
+
+
+def test_the_flux_of_an_evolution_on_a_grid():
+    hopping = "u_t(n,m) = u(n+1,m) + u(n,m+1) - 2*u(n,m)"
+    assert bridge.flux("u(n,m)", hopping, NM) == (-u(n, m, t), -u(n, m, t))
+    with pytest.raises(bridge.NotExactError, match="not conserved") as caught:
+        bridge.flux("u(n,m)^2", hopping, NM)
+    assert caught.value.reference
+    wave = "u_tt(n) = u_xx(n) + u(n+1) + u(n-1) - 2*u(n)"
+    flux = bridge.flux("u_t(n)^2 + u_x(n)^2 + (u(n+1) - u(n))^2", wave, [x, N])
+    assert flux[0] == bridge.parse("-2*u_t(n)*u_x(n)", [x, N])
+
+
+@pytest.mark.parametrize(
+    "scheme",
+    ["u_j^{n+1} = u_j^n - c (u_j^n - u_{j-1}^n)", "u^{n+1}_j = u^n_j - (u^n_j)^2 + (u^n_{j-1})^2"],
+)
+def test_a_time_level_is_not_taken_for_a_power(scheme):
+    with pytest.raises(bridge.UnsupportedError, match="as a power or as a time level"):
+        bridge.conservation_laws(scheme, bridge.Lattice("j"))

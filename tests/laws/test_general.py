@@ -135,6 +135,13 @@ def test_a_family_in_an_invariant_needs_no_integral():
     assert str(length).startswith("density:  f(x, u^2 + v^2 + w^2)\nflux:     0\n")
 
 
+def test_where_an_arctangent_is_infinite_a_logarithm_takes_its_place():
+    laws, c = general("u_t = (1 + u + c*u^2)*u_xx", x, 0), sp.Symbol("c")
+    assert all(sp.Ne(c, 0) in law.conditions for law in laws if law.density.has(sp.atan, sp.atanh))
+    special = [law.density for law in laws if law.conditions == (sp.Eq(c, 0),)]
+    assert special == [sp.log(U + 1), x * sp.log(U + 1)] and laws.complete
+
+
 def test_a_damped_wave_keeps_its_momentum_with_a_growing_factor():
     laws = general("u_tt + u_t - u_xx + sin(u) = 0", x, 1)
     assert [law.multipliers for law in laws] == [(sp.exp(t) * U.diff(x),)] and laws.complete

@@ -55,3 +55,24 @@ def test_a_case_with_no_equation_left_is_no_case():
 def test_a_partial_differential_equation_is_sent_on():
     with pytest.raises(bridge.UnsupportedError, match="use conservation_laws"):
         bridge.first_integrals("u_t = u_xx", t)
+
+
+@pytest.mark.filterwarnings("ignore:the branching", "ignore:there may be more")
+def test_the_exponent_at_which_emdens_equation_has_an_integral():
+    laws = bridge.first_integrals("u_tt + 2*u_t/t + u^p = 0", t, general=True)
+    (law,) = (law for law in laws if law.conditions == (sp.Eq(sp.Symbol("p"), 5),))
+    known = bridge.parse("t^3*u^6/3 + t^2*u*u_t + t^3*u_t^2", t)
+    assert sp.cancel(law.density / known).is_number
+
+
+def test_an_equation_of_matrices_is_a_system():
+    state = sp.Matrix([u(t), sp.Function("v")(t)])
+    (law,) = bridge.first_integrals(
+        sp.Eq(state.diff(t), sp.Matrix([[0, 1], [-1, 0]]) * state), t, 2
+    )
+    assert law.density == state.dot(state)
+
+
+def test_a_primed_x_is_no_variable(run):
+    done = run("laws", "(x'/sqrt(1 - x'^2))_t + x = 0", "--degree", 1)
+    assert "x^2/2 + 1/sqrt(1 - x_t^2)" in done.out

@@ -165,3 +165,9 @@ def test_a_lattice_equation_that_is_implicit_in_time():
 def test_the_usual_search_reaches_roots_and_integrals(equations, over, density):
     laws = bridge.conservation_laws(equations, over)
     assert any(density in render(law.density, law._jet) for law in laws)
+
+
+@pytest.mark.parametrize("rate", ["u", "u^2", "0"])
+def test_a_system_of_finite_type_has_only_trivial_laws(rate):
+    with pytest.warns(bridge.BridgeWarning, match="every law is trivial"):
+        assert not bridge.conservation_laws([f"u_x = {rate}", f"u_t = {rate}"], x, 2, 0)

@@ -221,3 +221,15 @@ def test_the_commands(run):
     assert json.loads(done.out)["result"] == {"x": "u_x", "t": "-u_t"}
     assert run("lagrangian", "u_t = u_xx").status == 1
     assert run("noether", "u_t^2").status == 2
+
+
+def test_a_phase_symmetry_makes_the_unknown_complex():
+    with pytest.warns(bridge.BridgeWarning, match="taking u to be complex"):
+        current = bridge.noether("abs(u_t)^2 - abs(u_x)^2 - abs(u)^4", "%i*u", [x, t])
+    q, bar = u(x, t), sp.conjugate
+    assert sp.expand(current[t] - sp.I * (q.diff(t) * bar(q) - q * bar(q.diff(t)))) == 0
+
+
+def test_json_says_why_there_is_no_lagrangian(run):
+    record = json.loads(run("lagrangian", "u_t - u_xx", "--format", "json").out)
+    assert record["status"] == "not-exact" and "equation 1, in u_t: 2" in record["error"]

@@ -25,6 +25,8 @@ _HYPERBOLIC = dict(zip((sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch), _
 # A larger multiple of an angle, or an expansion of more terms, is left to the numeric test.
 _LARGEST_MULTIPLE = 64
 _LARGEST_EXPANSION = 2000
+# Up to this power of a sine, one square at a time is quicker than a division in another order.
+_HIGHEST_BY_STEPS = 8
 
 
 def is_circular(g: Generator) -> bool:
@@ -110,8 +112,13 @@ def pairs(generators: Iterable[Generator]) -> list[tuple[Generator, Generator, E
 def pythagoras(f: Element) -> Element:
     """``f`` without squares of sines."""
     for sine, _, relation in pairs(f.generators):
-        if f.degree(sine) > 1:
+        if f.degree(sine) > _HIGHEST_BY_STEPS:
             f = divided(f, relation, [sine])[1]
+        square = sine.element**2
+        value = square - relation * relation.coefficients(sine)[2]
+        while f.degree(sine) > 1:
+            higher, lower = (Element(f.ring, p) for p in divmod(f.poly, square.poly))
+            f = lower + higher * value
     return f
 
 

@@ -55,8 +55,10 @@ def claim_on(
     residual = calculus_of(ring).total(list(map(problem.read, components))) - problem.read(source)
     steps = raising([residual], posed.equations)
     residual, solved = ring.translate(residual, steps), recurrence(posed.equations)
-    residual = _on_solutions(residual, posed.equations, solved)
+    residual, is_normal = _on_solutions(residual, posed.equations, solved)
     verdict = judge([ring.zero for _ in components], -residual)
+    if not (verdict or is_normal):  # A point chosen at will would not lie on a solution.
+        verdict = replace(verdict, point={}, value=None)
     conditions: list[sp.Rel] = []
     if not verdict and any(function_of(g) is sp.log for g in residual.generators):
         apart, sign = with_logarithms_apart(residual)
@@ -74,13 +76,19 @@ def claim_on(
     return posed, replace(verdict, reference=confirmed)
 
 
-def _on_solutions(f: Element, equations: Sequence[Element], solved: Recurrence | None) -> Element:
-    """Zero exactly if ``f`` vanishes on solutions."""
-    jet = ring_of(f).jet
+def _on_solutions(
+    f: Element, equations: Sequence[Element], solved: Recurrence | None
+) -> tuple[Element, bool]:
+    """What is zero exactly if ``f`` vanishes on solutions, and whether it is a normal form: one
+    whose coordinates can be chosen at will."""
+    ring = ring_of(f)
     if solved:
-        return cancel(solved.on_solutions(f))
-    if not jet.discrete and (system := passive(equations)).admits(f):
-        return cancel(system.on_solutions(f))
+        return cancel(solved.on_solutions(f)), True
+    if not ring.jet.discrete:
+        system = passive(equations)
+        reduced = cancel(system.on_solutions(f))
+        if ring.is_zero(reduced) or system.is_parametric(reduced):
+            return reduced, True
     numerator, top = lowest_terms(f)[0], extent([f])[1]
     rest = modulo(numerator, equations, top)
     first, *others = (lowest_terms(e)[0] for e in equations)
@@ -88,8 +96,8 @@ def _on_solutions(f: Element, equations: Sequence[Element], solved: Recurrence |
     alone = not others and [k for _, k in factors(first)[1]] == [1]
     alone = alone and all(map(int.__le__, top, extent([first])[1]))
     plain = not any(g.operands for e in (first, numerator) for g in e.generators)
-    if f.ring.is_zero(rest) or (alone and plain):
-        return rest
+    if ring.is_zero(rest) or (alone and plain):
+        return rest, False
     raise UnsupportedError(
         "the claim cannot be judged: the equations cannot be solved for their highest shifts or "
         "derivatives, and its total is no plain multiple of them"

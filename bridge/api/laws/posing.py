@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -16,10 +18,12 @@ from bridge.api.arguments import Equation, Equations, Over, Unknowns
 from bridge.api.problem import Problem, parts_in
 from bridge.convert.conjugation import NOT_ANALYTIC
 from bridge.errors import BridgeWarning, UnsupportedError
-from bridge.jet.space import USUAL_UNKNOWNS, Lattice, name_of
+from bridge.jet.space import USUAL_UNKNOWNS, Jet, Lattice, name_of
 from bridge.laws.systems.evolution import time_order
 from bridge.notation.operators import Parsed
 from bridge.notation.reading import statements
+
+_WITH_BOTH_SCRIPTS = re.compile(r"_(\w+|\{[^{}]*\})\^|\^(\w+|\{[^{}]*\})_")
 
 
 @dataclass(frozen=True)
@@ -177,9 +181,27 @@ class Posed:
                 return posed if named or names & under else self._again()
             posed = posed._again(complex=names | more)
 
-    def tell_of_complex_unknowns(self) -> None:
-        if names := " and ".join(sorted(self.problem.jet.complex)):
-            notice(f"taking {names} to be complex, and everything else to be real")
+    def refuse_levels_as_superscripts(self) -> None:
+        """In ``u_j^{n+1} = u_j^n - ...``, the levels of a scheme have been read as powers."""
+        jet = self.problem.jet
+        powers = [e for e in parts_in(self.given, (sp.Pow,)) if _is_a_site(e.base, jet)]
+        steps = (a.exp - b.exp for a, b in product(powers, repeat=2) if a.exp.free_symbols)
+        bare = sp.Tuple(*self.given).xreplace({e: sp.Dummy() for e in powers if e.exp.free_symbols})
+        sites = parts_in([bare], (AppliedUndef, sp.Indexed))
+        if 1 in steps and not any(map(jet.is_unknown, sites)):
+            raise UnsupportedError(
+                "a superscript can be read two ways, as a power or as a time level; write "
+                "u(j,n+1) or u_{j,n+1} for a level, and u(j)^p for a power"
+            )
+
+
+def _is_a_site(e: sp.Expr, jet: Jet) -> bool:
+    return jet.discrete and isinstance(e, AppliedUndef | sp.Indexed) and jet.is_unknown(e)
+
+
+def tell_of_complex_unknowns(problem: Problem) -> None:
+    if names := " and ".join(sorted(problem.jet.complex)):
+        notice(f"taking {names} to be complex, and everything else to be real")
 
 
 def pose(
@@ -204,6 +226,8 @@ def pose(
     for e, f in zip(posed.given, posed._own) if is_solved else ():
         if not posed.problem.ring.leaves(f):
             raise UnsupportedError(f"the equation {e} = 0 holds no unknown")
+    if any(isinstance(e, str) and _WITH_BOTH_SCRIPTS.search(e) for e in items[0]):
+        posed.refuse_levels_as_superscripts()
     posed = posed.with_implied_step() if has_time else posed
     posed = posed.with_coefficients().with_complex_unknowns(named=bool(complex))
     symbols = {str(symbol) for e in posed.given for symbol in e.free_symbols}
@@ -214,7 +238,7 @@ def pose(
                 f"{name} is a parameter here; the imaginary unit is %i in text, and sympy.I in "
                 "Python"
             )
-    posed.tell_of_complex_unknowns()
+    tell_of_complex_unknowns(posed.problem)
     return posed
 
 
@@ -222,9 +246,15 @@ def as_items(value: Equations) -> list[Equation]:
     if isinstance(value, Mapping):
         raise UnsupportedError("give equations as Eq objects or text, not as a dict")
     items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    return [
-        part for item in items for part in (statements(item) if isinstance(item, str) else [item])
-    ]
+    return [part for item in items for part in _equations_in(item)]
+
+
+def _equations_in(item: Equation) -> Sequence[Equation]:
+    if isinstance(item, str):
+        return statements(item)
+    if isinstance(item, sp.Eq) and all(isinstance(side, sp.MatrixBase) for side in item.args):
+        return [sp.Eq(*sides, evaluate=False) for sides in zip(item.lhs, item.rhs, strict=True)]
+    return [item]
 
 
 def flattened(items: Parsed) -> list[Parsed]:

@@ -42,10 +42,15 @@ class GivenSystem:
         self._time = jet.variables[0] if ordinary and self.is_ordinary else posed.time or posed.step
         self._is_by_differences = jet.discrete and not self._evolution
 
-    @cached_property
+    @property
     def _evolution(self) -> Evolution | None:
+        """As the searches take it. On a grid they seek multipliers, whatever the equations."""
+        return None if self.posed.problem.jet.is_grid else self._solved_in_time
+
+    @cached_property
+    def _solved_in_time(self) -> Evolution | None:
         posed, time = self.posed, self._time_in(self.posed)
-        if time is None or posed.time is None or posed.problem.jet.is_grid:
+        if time is None or posed.time is None:
             return None
         try:
             return as_evolution(posed.equations, time)
@@ -99,8 +104,8 @@ class GivenSystem:
 
     def of_density(self, engine: EngineChoice) -> Law:
         """The law whose density is the first of the caller's terms."""
-        posed = self.searched if self._is_by_differences else self.posed
-        evolution = self._evolution
+        evolution = self._solved_in_time
+        posed = self.searched if self._is_by_differences and not evolution else self.posed
         if len(posed.terms) != 1:
             raise UnsupportedError(f"expected one density, and got {len(posed.terms)}")
         problem, given = posed.problem, posed.terms[0]
@@ -112,7 +117,7 @@ class GivenSystem:
                 "these equations have no time, and so a law has no density; give its multipliers"
             )
         currents = Currents(problem.workspace(engine), posed.equations, time, Branch())
-        if isinstance(self.method, Differences):
+        if isinstance(self.method, Differences) and not evolution:
             return self.checked(self.method.of_density(currents, density), posed)
         if evolution is None:
             return self.checked(law_of_density(currents, time, density), posed)
@@ -168,7 +173,8 @@ class GivenSystem:
         if confirmed and differs and (system := self._first_order_system(posed)):
             # Its functions are random ones, which satisfy no constraints.
             confirmed = not law._spare and problem.referee.law(system, density, flux, conditions)
-        if confirmed and not law._shows_multipliers and isinstance(self.method, Differences):
+        by_components = posed is self.searched and not law._shows_multipliers
+        if confirmed and by_components and isinstance(self.method, Differences):
             # Any current has multipliers, if they may divide by the equations.
             components = [*flux, *[law.density] * (self._time is not None)]
             confirmed = confirmed_on_solutions(
@@ -177,7 +183,7 @@ class GivenSystem:
         return replace(law, conditions=conditions, reference=confirmed)
 
     def _first_order_system(self, posed: Posed) -> System | None:
-        evolution, jet = self._evolution, posed.problem.jet
+        evolution, jet = self._solved_in_time, posed.problem.jet
         if posed is not self.posed or not (evolution and evolution.is_first_order):
             return None
         unknowns = [jet.base(u) for u in evolution.rates if not u.is_conjugate]

@@ -10,7 +10,7 @@ from typing import Any, cast
 import sympy as sp
 
 from bridge.api.arguments import Equations, Expression, Name, Over, Unknowns
-from bridge.api.laws.posing import Posed, as_items, flattened
+from bridge.api.laws.posing import Posed, as_items, flattened, tell_of_complex_unknowns
 from bridge.api.problem import Problem, name_of_unknown, run
 from bridge.errors import UnsupportedError
 from bridge.inversion.exactness import written
@@ -270,7 +270,7 @@ def linearize(
         problem = Problem(items, over, unknowns, reference=reference, complex=complex)
         posed = Posed(problem, reference).with_complex_unknowns(named=bool(complex))
         if posed.problem.jet.complex != problem.jet.complex:
-            posed.tell_of_complex_unknowns()
+            tell_of_complex_unknowns(posed.problem)
         problem, given = posed.problem, posed.given
         for e in given:
             problem.read(e)

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from bridge.algebra.ring import Element
 from bridge.api.arguments import EngineChoice, Equations, Expression, Over, Unknowns
-from bridge.api.laws.posing import Posed, as_items, flattened, pose
-from bridge.api.problem import Problem, run
+from bridge.api.laws.posing import Posed, as_items, flattened, pose, tell_of_complex_unknowns
+from bridge.api.problem import Problem, parts_in, run
 from bridge.api.variational.linear import Characteristic, checked_frechet, in_order_of, unknowns_of
 from bridge.calculus.operators import euler_expressions
+from bridge.convert.conjugation import NOT_ANALYTIC
 from bridge.errors import BridgeWarning, NotExactError, NotVariationalError, UnsupportedError
 from bridge.inversion.check import denominators
 from bridge.inversion.derivation import conditions_of
 from bridge.inversion.exactness import written
 from bridge.inversion.invert import invert
 from bridge.jet.jumps import have_kinks
-from bridge.jet.space import Coordinate, Unknown
+from bridge.jet.space import Coordinate, Unknown, name_of
 from bridge.literals import Proof
+from bridge.notation.operators import Parsed
 from bridge.notation.printers import brief
 from bridge.variational import lagrangians, operators
 
@@ -331,7 +334,10 @@ def current_of(
     # A function that only the characteristic holds is a given one, as in a gauge symmetry.
     names = [u.name for u in varied if not u.is_conjugate]
     items = [first.values[0], values]
-    problem = Problem(items, over, names, reference=reference, complex=sorted(first.jet.complex))
+    unreal = _made_complex(first, dict(zip(names, values)))
+    problem = Problem(items, over, names, reference=reference, complex=sorted(unreal))
+    if unreal > first.jet.complex:
+        tell_of_complex_unknowns(problem)
     given, ring, work = (
         problem.expression(problem.values[0]),
         problem.ring,
@@ -361,6 +367,15 @@ def current_of(
     if not any(answer.components):
         warnings.warn("the current is zero, and the law trivial", BridgeWarning, stacklevel=2)
     return Result(problem, answer.components, answer.check, conditions, confirmed)
+
+
+def _made_complex(problem: Problem, characteristic: Mapping[str, Parsed]) -> frozenset[str]:
+    """Beside a modulus, an unknown is complex if the symmetry takes it off the real line."""
+    moduli = parts_in(problem.values[:1], NOT_ANALYTIC)
+    under = {name_of(u) for u in parts_in(moduli, (AppliedUndef, sp.Indexed)) if not u.is_real}
+    turned = {name for name, Q in characteristic.items() if isinstance(Q, sp.Expr) and Q.has(sp.I)}
+    real = {u.name for u in problem.jet.unknowns if problem.jet.base(u).is_real}
+    return problem.jet.complex | (turned - real if turned & under else set())
 
 
 def _characteristic(

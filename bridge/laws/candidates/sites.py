@@ -11,6 +11,7 @@ import sympy as sp
 from bridge.algebra.fractions import factors, lowest_terms
 from bridge.algebra.kernels.applied import apply, function_of
 from bridge.algebra.kernels.powers import power
+from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element
 from bridge.jet.polynomial import PolynomialJet, ring_of
 from bridge.jet.space import Coordinate
@@ -19,6 +20,8 @@ from bridge.overdetermined.ordinary import sign_of
 
 # Equations of more sites or terms than these have too many pairs of sites to look at.
 _MOST_SITES, _MOST_TERMS = 6, 60
+# An angle in more sites than a square has too many reflections.
+_MOST_SIGNS = 4
 
 
 def near(equations: Sequence[Element], order: int) -> list[Coordinate]:
@@ -52,6 +55,18 @@ def explicit_factors(ring: PolynomialJet, degree: int, most: int) -> list[Elemen
     signs = [(ring.one, power(-ring.one, ring.atom(n).element)) for n in ring.jet.lattice]
     powers = monomials(ring, [ring.atom(x).element for x in ring.jet.variables], degree, most)
     return [ring.product(sign) * f for sign in product(*signs) for f in powers]
+
+
+def reflections(waves: Sequence[Element]) -> list[Element]:
+    """The sines and cosines of their angles, with every choice of sign for the sites."""
+    found = []
+    for g in dict.fromkeys(g for f in waves for g in f.generators):
+        ring = ring_of(g)
+        if function_of(g) in (sp.sin, sp.cos) and len(own := ring.leaves(g.element)) <= _MOST_SIGNS:
+            for signs in product((1, -1), repeat=len(own)):
+                angle = substituted(g.operands[0], {z: z.element * s for z, s in zip(own, signs)})
+                found += [ring.apply(f, angle * sign_of(angle)) for f in (sp.sin, sp.cos)]
+    return list(dict.fromkeys(found))
 
 
 def irreducible(elements: Iterable[Element]) -> list[Element]:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
 
 import sympy as sp
 
-from bridge.algebra.fractions import Inverse, lowest_terms, numeric_content
+from bridge.algebra.fractions import Inverse, constant_factor, lowest_terms, numeric_content
 from bridge.algebra.linear import add_multiple
 from bridge.algebra.ring import Element
 from bridge.errors import UnsupportedError
+from bridge.inversion.check import singular_constants
 from bridge.laws.general.classification import Case
 from bridge.laws.law import Law
 from bridge.laws.linear.matrix import Parts
@@ -30,7 +30,7 @@ def normalised(piece: Piece, case: Case) -> Piece:
         powers[q] = 0 if varies(q) else max(k, powers.get(q, 0))
     scale = ring.product(q.denominator**k for q, k in powers.items())
     above = [lowest_terms(c * scale)[0] for form in piece.values for c in form.values()]
-    common = constant_factor(above, case)
+    common = constant_factor(above, varies)
     common *= numeric_content(*(Element(ring, f.poly / common.poly) for f in above))
 
     def changed(c: Element) -> Element:
@@ -78,26 +78,18 @@ def upright(density: Element, case: Case) -> Element:
     """With no common constant factor."""
     if not density:
         raise UnsupportedError("no density was found for it")
-    density = Element(density.ring, density.poly / constant_factor([density], case).poly)
+    common = constant_factor([density], case.coefficients.varies)
+    density = Element(density.ring, density.poly / common.poly)
     return density / numeric_content(density) * sign_of(density)
 
 
-def constant_factor(elements: Sequence[Element], case: Case) -> Element:
-    ring, varies = case.method.ring, case.coefficients.varies
-    constants = (part.poly for f in elements for part in f.grouped(varies).values())
-    return Element(ring, reduce(lambda a, b: a.gcd(b), constants, ring.zero.poly))
-
-
 def guarded(law: Law, case: Case) -> tuple[Law, tuple[Element, ...]]:
-    """``law`` with a condition for each constant that it divides by; and those constants, with
+    """``law`` with a condition for each constant that makes it infinite; and those constants, with
     the one that its multipliers share. Where one vanishes, the law has another form."""
     method, ring = case.method, case.method.ring
     multipliers = list(map(ring.read, law.multipliers))
     parts = [*multipliers, *map(ring.read, law.current.values())]
-    inverses = (
-        g for g in forms.in_order({g for f in parts for g in f.below}) if isinstance(g, Inverse)
-    )
-    divisors = [g.denominator for g in inverses if not method.varies(g)]
+    divisors = singular_constants({g for f in parts for g in f.below}, method.varies)
     given = {case.branch.at(d) for d in method.denominators([])}
     stated = [ring.read(c.lhs - c.rhs) for c in law.conditions if isinstance(c, sp.Ne)]
     conditions = [
@@ -106,5 +98,5 @@ def guarded(law: Law, case: Case) -> tuple[Law, tuple[Element, ...]]:
         if d not in given and all(lowest_terms(e)[0].poly % d.poly for e in stated)
     ]
     law = replace(law, conditions=(*law.conditions, *(c for c in conditions if c.is_Relational)))
-    shared = constant_factor([lowest_terms(m)[0] for m in multipliers], case)
+    shared = constant_factor([lowest_terms(m)[0] for m in multipliers], case.coefficients.varies)
     return law, (*divisors, *filter(None, [shared]))

@@ -81,7 +81,7 @@ class OrdinarySearch:
                 f"logarithms and powers of Darboux polynomials of degree <= {self._darboux_degree}"
             )
             self.searched += [words] * self._try(f"the {words}", self._by_darboux_polynomials)
-        words = "integrating factors in fewer variables"
+        words = "integrating factors in fewer variables, or linear in the velocities"
         self.searched += [words] * self._try(f"the {words}", self._by_integrating_factors)
 
     def _try(self, what: str, search: Callable[[], None]) -> bool:
@@ -185,25 +185,30 @@ class OrdinarySearch:
         return replace(found, parts=(cancel(power(None, f / numeric_content(f - rest))),))
 
     def _by_integrating_factors(self) -> None:
-        """Without the two highest derivatives, the determining equations are overdetermined."""
+        """The determining equations are overdetermined for factors without the two highest
+        derivatives, and for those that are linear in the second highest, as Noether's are."""
         ring, states = self._ring, [z.coordinate for z in self._method.states]
         lower = [c for c in states if c.moved(0) in states]
-        choices = [determining.as_arguments(ring, lower, [self._time])]
-        choices += [[ring.leaf(states[0])]] * (len(states) == 1)
+        plain = determining.as_arguments(ring, lower, [self._time])
+        slopes = [ring.coordinate(c) for c in states if c not in lower]
+        choices = [(plain, [ring.one])]
+        choices += [([ring.leaf(states[0])], [ring.one])] * (len(states) == 1)
+        choices += [(plain, [ring.one, *slopes])] * bool(lower)
 
         def pose(
             arguments: Sequence[Generator],
+            terms: Sequence[Element],
             method: Method,
             coefficients: Coefficients,
             new: NewFunction,
         ) -> tuple[list[Form], list[Form]]:
-            unknowns = [new(arguments).form for _ in method.equations]
+            unknowns = [{new(arguments).term: f for f in terms} for _ in method.equations]
             product = determining.product_of(unknowns, method.equations)
             euler = determining.euler_forms(ring, product, None, coefficients.budget)
             return list(euler.values()), unknowns
 
-        for arguments in choices:
+        for choice in choices:
             cases = Classification(self._method, self._request, self._effort)
-            for case in cases.cases(partial(pose, arguments)):
+            for case in cases.cases(partial(pose, *choice)):
                 singles = shortened([single(p, case) for p in case.pieces if p.is_single])
                 self._add([Found(case.branch, (ring.zero, *parts)) for parts in singles])

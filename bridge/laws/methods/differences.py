@@ -9,6 +9,7 @@ solved for a site, the components themselves are sought too, with denominators a
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -20,6 +21,7 @@ from bridge.algebra.fractions import cancel, inverse, inverses, over_common_deno
 from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.maps import replaced
 from bridge.algebra.ring import Atom, Element
+from bridge.budget import OutOfWork
 from bridge.calculus.grid import total_in
 from bridge.calculus.operators import calculus_of
 from bridge.engines.protocol import Engine
@@ -44,10 +46,12 @@ _ON_A_GRID = [(1, 0, 0, 0), (0, 0, 1, 0), (2, 0, 0, 0), (1, 0, 1, 0), (0, 0, 0, 
 _ON_A_GRID += [(0, 0, 2, 0), (3, 0, 0, 0)]
 # For a map, a 1 stands for the product of its sites alone, which is much less work.
 _OF_A_MAP = [(2, 0, 0, 0), (2, 0, 0, 1), (1, 0, 1, 0), (4, 0, 0, 0), (4, 0, 0, 1), (2, 0, 0, 2)]
-_OF_A_MAP += [(4, 0, 0, 2), (6, 0, 0, 2)]
+_OF_A_MAP += [(4, 0, 0, 2), (5, 0, 0, 1), (6, 0, 0, 2)]
 
 
 class _Discrete(Method):
+    has_general_search = False
+
     @cached_property
     def recurrence(self) -> Recurrence | None:
         return recurrence(self.equations)
@@ -70,6 +74,10 @@ class _Discrete(Method):
 
     def excludes(self, branch: Branch) -> bool:
         return super().excludes(branch) or any(map(branch.vanishes, self.equations))
+
+    def conjugate(self, parts: Parts) -> Parts:
+        count = len(self.equations)
+        return (*self.conjugate_multipliers(parts[:count]), *super().conjugate(parts[count:]))
 
     def mapped(self, change: Callable[[Element], Element]) -> Self:
         return type(self)(list(map(change, self.equations)), self.time)
@@ -141,6 +149,11 @@ class _Discrete(Method):
             raise UnsupportedError("the equations cannot be solved for their highest sites")
         return self.recurrence
 
+    @property
+    def _poles(self) -> list[Element]:
+        values = [s.value for s in self._solved.solved.values()]
+        return sites.irreducible(q.denominator for f in values for q in inverses(f))
+
     def _reduced(self, laws: Sequence[Parts]) -> list[Parts]:
         """The multipliers on solutions, after one shift that lets all of them be reduced."""
         ring, count = self.ring, len(self.equations)
@@ -209,9 +222,7 @@ class _Components(_Discrete):
         if self.is_map and bounds.is_usual and bounds.functions == 1:
             laurent = (f * inverse(ring.product(leaves)) for f in plain)
             return [*plain[1:], *filter(ring.leaves, map(cancel, laurent))]
-        divisors = sites.divisors(self.equations)
-        values = [s.value for s in self._solved.solved.values()]
-        below = sites.irreducible(q.denominator for f in values for q in inverses(f))
+        divisors, below = sites.divisors(self.equations), self._poles
         own = sites.translates([*below, *divisors], states)
         logarithms = list(map(sites.logarithm, dict.fromkeys(own)))
         if not bounds.degree:
@@ -227,6 +238,22 @@ class _Components(_Discrete):
         return lambda parts: {
             None: sites.with_logarithms_apart(calculus.total(parts[count:]), solved.on_solutions)[0]
         }
+
+
+class _Biquadratic(_Components):
+    """The integrals of Quispel, Roberts and Thompson (1988), for a map of the plane.
+
+    They are few, so this reaches maps with too many parameters for the other bounds.
+    """
+
+    def __init__(self, equations: Sequence[Element], time: Atom | None, pole: Element) -> None:
+        super().__init__(equations, time)
+        self._pole = pole
+
+    def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
+        x, y = map(self.ring.coordinate, self._states(0))
+        zeros, below = [self.ring.zero for _ in self.equations], inverse(self._pole)
+        return [(*zeros, cancel(x**j * y**k * below)) for j, k in product(range(3), repeat=2)]
 
 
 class Differences(_Discrete):
@@ -247,6 +274,8 @@ class Differences(_Discrete):
             leaves = [z for z in leaves if not solved.steps_to(z)]
         plain = sites.monomials(ring, [z.element for z in leaves], bounds.degree or 0, most)
         waves = [f for f in self.functions if not inverses(f) and bounds.degree]
+        if not bounds.is_usual or (bounds.degree, bounds.explicit) == (1, 0):
+            waves = list(dict.fromkeys([*waves, *sites.reflections(waves)]))
         if solved and solved.is_explicit and not ring.jet.shifts[solved.axis] and bounds.degree:
             own_sites = (
                 ring.coordinate(z.coordinate.moved(solved.axis, -1)) for z in solved.solved
@@ -280,4 +309,17 @@ class Differences(_Discrete):
                 found + [e for e in more if any(map(self.ring.leaves, e.parts))],
                 notes + further,
             )
+        if self.is_map and self.recurrence and bounds == self.usual_bounds[0]:
+            found += self._biquadratic(bounds, request, replace(allowance, branching=False))
+            found.sort(key=lambda solution: len(solution.branch.equations))
         return found, notes
+
+    def _biquadratic(self, bounds: Bounds, request: Request, allowance: Allowance) -> list[Found]:
+        ring, states, found = self.ring, self._states(0), list[Found]()
+        if len(states) == 2:
+            poles = sites.translates([d for d in self._poles if len(ring.leaves(d)) == 2], states)
+            for d in (ring.product(map(ring.coordinate, states)), *poles) if self._poles else ():
+                with suppress(OutOfWork):
+                    own = _Biquadratic(self.equations, self.time, d)
+                    found += own.solve(bounds, request, allowance)[0]
+        return [e for e in found if any(map(ring.leaves, e.parts))]

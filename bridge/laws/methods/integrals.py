@@ -152,6 +152,9 @@ class FirstIntegrals(Method):
             for z in states
         ]
 
+    def conjugate(self, parts: Parts) -> Parts:
+        return (*super().conjugate(parts[:1]), *self.conjugate_multipliers(parts[1:]))
+
     def law(self, parts: Parts, branch: Branch, engine: Engine) -> Law:
         return self.law_by(self._currents(branch, engine), parts)
 

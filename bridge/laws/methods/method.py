@@ -85,6 +85,7 @@ class Method(ABC):
     has_functions_within_bounds = False
     # Whether the first of the usual bounds is searched with no bound on work.
     searches_first_bounds_whole = False
+    has_general_search = True
 
     def __init__(self, equations: Sequence[Element], time: Atom | None) -> None:
         self.equations, self.time = list(equations), time
@@ -124,6 +125,19 @@ class Method(ABC):
 
     def conjugate(self, parts: Parts) -> Parts:
         return tuple(map(self.ring.reader.conjugation, parts))
+
+    def conjugate_multipliers(self, multipliers: Parts) -> Parts:
+        """The conjugate of an equation is another of them, or itself, up to a sign."""
+        conjugate, mirrored = self.ring.reader.conjugation, [self.ring.zero for _ in multipliers]
+        for m, e in zip(multipliers, map(conjugate, self.equations)):
+            j, sign = next(
+                (j, sign)
+                for j, other in enumerate(self.equations)
+                for sign in (1, -1)
+                if self.ring.is_zero(e - other * sign)
+            )
+            mirrored[j] += conjugate(m) * sign
+        return tuple(mirrored)
 
     def at(self, branch: Branch) -> Self:
         if branch.values and branch not in self._cases:
@@ -186,7 +200,7 @@ class Method(ABC):
     def advice(self, *, is_general: bool) -> str:
         """For a search that found nothing."""
         bounds = "degree or explicit" if self.sought == "integrals" else "degree, order or explicit"
-        general = "" if is_general else " ask for a general search,"
+        general = " ask for a general search," * (self.has_general_search and not is_general)
         return (
             f"to search further, raise {bounds},{general} or add candidates "
             "that are no polynomials, such as log(u), 1/u or exp(b*t)*u"

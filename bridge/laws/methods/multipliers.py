@@ -102,6 +102,8 @@ class Multipliers(Method):
     def new_among(
         self, known: Sequence[Parts], found: Sequence[Parts], branch: Branch, bounds: Bounds
     ) -> list[int]:
+        if self._has_only_trivial_laws:
+            return []
         known = [*self._trivial([*known, *found], bounds), *known]
         kept = independent(
             [*known, *found],
@@ -110,6 +112,18 @@ class Multipliers(Method):
             branch,
         )
         return [j - len(known) for j in kept if j >= len(known)]
+
+    @cached_property
+    def _has_only_trivial_laws(self) -> bool:
+        """Where the solutions foliate the jet space, Poincaré's lemma holds on each."""
+        jet = self.ring.jet
+        is_partial = len(jet.variables) > 1 and not jet.discrete
+        return is_partial and self.passive.is_of_finite_type(self.unknowns)
+
+    def advice(self, *, is_general: bool) -> str:
+        if self._has_only_trivial_laws:
+            return "finitely many numbers fix a solution here, so every law is trivial"
+        return super().advice(is_general=is_general)
 
     def _trivial(self, laws: Sequence[Parts], bounds: Bounds) -> list[Parts]:
         """The adjoint of each identity, on every function that could give one of ``laws``."""
@@ -148,17 +162,7 @@ class Multipliers(Method):
         return tuple(parts)
 
     def conjugate(self, parts: Parts) -> Parts:
-        """The conjugate of an equation is another of them, or itself, up to a sign."""
-        mirrored = [self.ring.zero for _ in parts]
-        for m, e in zip(super().conjugate(parts), super().conjugate(tuple(self.equations))):
-            j, sign = next(
-                (j, sign)
-                for j, other in enumerate(self.equations)
-                for sign in (1, -1)
-                if self.ring.is_zero(e - other * sign)
-            )
-            mirrored[j] += m * sign
-        return tuple(mirrored)
+        return self.conjugate_multipliers(parts)
 
     def law(self, parts: Parts, branch: Branch, engine: Engine) -> Law:
         currents = Currents(Workspace(self.ring, engine), self.equations, self.time, branch)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from bridge.algebra.fractions import cancel, inverse
 from bridge.algebra.maps import ChainRule, substituted
 from bridge.algebra.ring import Atom, Element, Generator
+from bridge.calculus.grid import prolonged
 from bridge.errors import UnsupportedError
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import ring_of
@@ -101,7 +102,7 @@ class Evolution:
         if unknown not in self.rates:
             raise self._no_equation(g)
         if ring.jet.discrete or not any(place):
-            return ring.shift(self.rates[unknown], place[0])
+            return prolonged(ring, self.rates[unknown], place)
         axis = next(i for i, k in enumerate(place) if k)
         return ring.derivative(self._rule.of(ring.leaf(g.coordinate.moved(axis, -1))), axis)
 

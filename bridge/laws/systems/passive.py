@@ -19,7 +19,7 @@ from bridge.errors import UnsupportedError
 from bridge.jet.jumps import leaves_in_kinks, without_idle_leaves
 from bridge.jet.leaves import JetLeaf
 from bridge.jet.polynomial import ring_of
-from bridge.jet.space import Coordinate
+from bridge.jet.space import Coordinate, Unknown
 
 Ranking: TypeAlias = Callable[[Coordinate], tuple[int, ...]]
 # ``Σ a D^K Δ_i``, with each coefficient ``a`` under ``(i, K)``.
@@ -87,6 +87,18 @@ class Passive:
 
     def has_leader_below(self, coordinate: Coordinate) -> bool:
         return any(_derives_from(coordinate, leader) for leader in self.leaders)
+
+    def is_parametric(self, f: Element) -> bool:
+        """Whether the equations leave every coordinate of ``f`` free."""
+        return not any(map(self.has_leader_below, self._ring.coordinates(f)))
+
+    def is_of_finite_type(self, unknowns: Sequence[Unknown]) -> bool:
+        """Whether a solution is fixed by finitely many numbers."""
+        return all(
+            any(c.unknown == u and c.order == c.place[axis] for c in self.leaders)
+            for u in unknowns
+            for axis in range(len(self._ring.jet.variables))
+        )
 
     def is_kovalevskaya(self, count: int) -> bool:
         """Whether ``count`` equations give derivatives in one variable, by none of higher order.
