@@ -142,6 +142,11 @@ def test_where_an_arctangent_is_infinite_a_logarithm_takes_its_place():
     assert special == [sp.log(U + 1), x * sp.log(U + 1)] and laws.complete
 
 
+def test_a_family_bears_no_condition_of_the_solvers_integrals():
+    laws = general("u_xt = p + u^p*u_x", x, 1, nonzero="p")
+    assert laws.complete and laws[0].free and not laws[0].conditions
+
+
 def test_a_damped_wave_keeps_its_momentum_with_a_growing_factor():
     laws = general("u_tt + u_t - u_xx + sin(u) = 0", x, 1)
     assert [law.multipliers for law in laws] == [(sp.exp(t) * U.diff(x),)] and laws.complete

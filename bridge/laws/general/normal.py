@@ -99,4 +99,5 @@ def guarded(law: Law, case: Case) -> tuple[Law, tuple[Element, ...]]:
     ]
     law = replace(law, conditions=(*law.conditions, *(c for c in conditions if c.is_Relational)))
     shared = constant_factor([lowest_terms(m)[0] for m in multipliers], case.coefficients.varies)
-    return law, (*divisors, *filter(None, [shared]))
+    constants = [e for e in stated if not any(map(method.varies, e.generators))]
+    return law, (*divisors, *constants, *filter(None, [shared]))

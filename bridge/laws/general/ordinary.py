@@ -17,6 +17,7 @@ from bridge.algebra.kernels.applied import function_of
 from bridge.algebra.kernels.powers import power
 from bridge.algebra.ring import Element, Generator
 from bridge.budget import Budget, OutOfWork
+from bridge.integration.workspace import Workspace
 from bridge.jet.jumps import have_kinks
 from bridge.laws.basis import Basis
 from bridge.laws.candidates.bounds import Bounds
@@ -131,8 +132,9 @@ class OrdinarySearch:
         family = Family(piece, self._basis.free_names(), case.work, case.coefficients)
         found = Found(case.branch, family.values)
         if self._basis.new([found], Bounds(None, None), optional=True):
+            work = Workspace(method.ring, case.work.engine)
             currents = Currents(
-                case.work, method.equations, method.time, case.branch, family.consequences
+                work, method.equations, method.time, case.branch, family.consequences
             )
             self._basis.append(family.completed(method.law_by(currents, found.parts)), case.branch)
             self._has_a_family = True

@@ -8,8 +8,10 @@ import sympy as sp
 
 from bridge.algebra.fractions import cancel, numeric_content
 from bridge.algebra.kernels.unevaluated import Integral
+from bridge.algebra.ring import Element
 from bridge.budget import Budget, OutOfWork
 from bridge.errors import NotExactError, UnsupportedError, VerificationError
+from bridge.integration.workspace import Workspace
 from bridge.jet.jumps import have_kinks
 from bridge.jet.leaves import JetLeaf
 from bridge.laws.basis import Basis
@@ -117,12 +119,20 @@ class GeneralSearch:
                 what = f"a law with the {case.method.sought} {basis.listed(solution.parts)}"
                 self._leave_out(what, case, error)
                 continue
-            law, nonzero = guarded(law, case)
+            law, nonzero = self._guarded(law, case)
             basis.append(law, branch, Found(branch, solution.parts, nonzero))
         for law in laws:
             basis.append(law, branch)
         if case.method.parameters:
             self._assume_that_the_list_holds(case)
+
+    def _guarded(self, law: Law, case: Case) -> tuple[Law, tuple[Element, ...]]:
+        """An inequality in the parameters leaves a whole region without this law."""
+        parameters = {g.expr for g in case.method.parameters}
+        for c in law.conditions:
+            if not isinstance(c, sp.Eq | sp.Ne) and c.free_symbols <= parameters:
+                self.open.append(f"there may be more laws unless {self._basis.condition(c)}")
+        return guarded(law, case)
 
     def _assume_that_the_list_holds(self, case: Case) -> None:
         """Where a listed law has no value, or the list is dependent, there is a special case."""
@@ -176,7 +186,7 @@ class GeneralSearch:
         if laws is None:
             laws = [self._law(named(own), case) for own in _with_currents(piece, case)]
         nonzero = family.nonzero
-        for law, constants in (guarded(law, case) for law in laws):
+        for law, constants in (self._guarded(law, case) for law in laws):
             nonzero += constants
             yield law
         listed = Found(case.branch, (*family.values, *family.constraints), tuple(nonzero))
@@ -186,7 +196,9 @@ class GeneralSearch:
         """The family's values are its multipliers, and then its current, if that is known."""
         method, count = case.method, len(case.method.uniform)
         modulo = family.consequences if family.constraints else None
-        currents = Currents(case.work, method.equations, method.time, case.branch, modulo)
+        # A workspace of its own, or it would bear the conditions of the solver's attempts.
+        work = Workspace(method.ring, case.work.engine)
+        currents = Currents(work, method.equations, method.time, case.branch, modulo)
         multipliers, current = family.values[:count], family.values[count:]
         if not isinstance(method, Densities):
             shown = list(map(currents.shown, current))
@@ -196,9 +208,7 @@ class GeneralSearch:
         elif current:
             law = currents.of_density(method.evolution, current[-1], current[:-1])
         else:
-            density = density_with(
-                case.work, dict(zip(method.unknowns, multipliers)), currents.is_zero
-            )
+            density = density_with(work, dict(zip(method.unknowns, multipliers)), currents.is_zero)
             law = currents.of_density(method.evolution, upright(density, case))
         return family.completed(law)
 
