@@ -165,7 +165,16 @@ class Referee:
         ring = self._ring
         euler = euler_expressions(calculus_of(ring), ring.read(f))
         unknowns = [ring.jet.base(u) for u, e in euler.items() if not ring.is_zero(e)]
-        checks.not_exact(calculus, f, unknowns or self._unknowns(), by_jump=not unknowns)
+        try:
+            checks.not_exact(calculus, f, unknowns or self._unknowns(), by_jump=not unknowns)
+        except Inconclusive:
+            if unknowns or len(ring.jet.variables) == 1 or all(ring.jet.shifts):
+                raise
+            # In several variables, another flux may do without the jump.
+            raise UnsupportedError(
+                "cannot tell if this is exact: it is so between its kinks, and the one flux that "
+                "was found jumps there"
+            ) from None
 
     @property
     def is_off(self) -> bool:

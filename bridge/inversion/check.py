@@ -48,6 +48,7 @@ def check(work: Workspace, components: Sequence[sp.Expr], f: Element) -> Proof |
     if proof:
         work.conditions += denominators(answer, f) + _convergence(answer, f) + _assumed(work)
         work.conditions += _jumps([F for F, s in zip(answer, ring.jet.shifts) if not s], f)
+        work.conditions += _singular_sites(answer, f)
         work.conditions += positive_arguments(g for F in answer for g in F.below)
     return proof
 
@@ -98,6 +99,17 @@ def _zero_where_infinite(g: Generator) -> list[Element]:
         below = [h.denominator for h in inverses(g.body) if g.variable in h.below]
         return [g.ring.reduced(q.resultant(d.poly, position)) for d in below]
     return []
+
+
+def _singular_sites(answer: Sequence[Element], f: Element) -> list[sp.Rel]:
+    """Beside derivatives, an integral such as ``u^n/n`` fails on a whole line of the lattice."""
+    ring, found = ring_of(f), []
+    sites = set(map(ring.atom, ring.jet.lattice if ring.jet.continuous else ()))
+    for q in sorted({g for F in answer for g in F.generators} - f.below, key=lambda g: g.index):
+        if isinstance(q, Inverse) and ring.varies(q):
+            varying = set(filter(ring.varies, q.denominator.generators))
+            found += [sp.Ne(ring.write(q.denominator), 0)] if varying <= sites else []
+    return found
 
 
 def _jumps(answer: Sequence[Element], f: Element) -> list[sp.Rel]:

@@ -9,7 +9,7 @@ from bridge import limits
 from bridge.budget import Budget, OutOfWork
 from bridge.errors import LimitError
 from bridge.laws.basis import Basis
-from bridge.laws.candidates.bounds import WITH_FUNCTIONS, Bounds
+from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.linear.branches import Branch
 from bridge.laws.methods.method import Allowance, Request
 
@@ -107,7 +107,7 @@ class AnsatzSearch:
         texts = [
             "; or ".join(own)
             + (", each" if k and len(own) > 1 else "," * bool(k))
-            + WITH_FUNCTIONS[k]
+            + method.with_functions[k]
             for k, own in sorted(groups.items())
         ]
         return ("" if method.sought == "densities" else f"{method.sought} of ") + "; or ".join(
@@ -116,4 +116,5 @@ class AnsatzSearch:
 
     def _words(self, bounds: Bounds) -> str:
         method = self._method
-        return bounds.describe(lattice=method.ring.jet.discrete and method.sought == "densities")
+        by_span = method.ring.jet.discrete and method.sought == "densities"
+        return bounds.describe(method.with_functions, lattice=by_span)

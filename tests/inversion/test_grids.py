@@ -124,3 +124,7 @@ def test_a_logarithm_in_one_fraction_stays_whole():
     F = bridge.parse("(u(n)/(u(n) + u_x(n+1)), 5*log(u(n)/u_xx(n)))", over)
     f = sp.together(bridge.total(F, over))
     assert bridge.antidivergence(f, over)[1].atoms(sp.log) == F[1].atoms(sp.log)
+
+
+def test_a_line_of_the_lattice_on_which_the_flux_is_infinite_is_a_condition():
+    assert bridge.explain("u_x(n)*cos(n*u(n))", [x, N]).conditions == (sp.Ne(n, 0),)

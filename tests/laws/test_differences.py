@@ -209,3 +209,27 @@ def test_the_flux_of_an_evolution_on_a_grid():
 def test_a_time_level_is_not_taken_for_a_power(scheme):
     with pytest.raises(bridge.UnsupportedError, match="as a power or as a time level"):
         bridge.conservation_laws(scheme, bridge.Lattice("j"))
+
+
+@pytest.mark.parametrize(
+    ("equations", "over"),
+    [
+        (["u(n,m+1) = u(n+1,m)", "v(n,m+1) = v(n+1,m)", "u(n,m) = v(n,m)"], N),
+        (["u_t = v(n+1) - v(n)", "w_t = v(n)", "u(n) = w(n+1) - w(n)"], N),
+    ],
+)
+def test_an_identity_among_lattice_equations_is_noted(equations, over):
+    with pytest.warns(bridge.BridgeWarning, match="may be trivial or dependent"):
+        bridge.conservation_laws(equations, over, degree=0, order=0)
+
+
+@pytest.mark.parametrize(("source", "summed"), [("2^n", "2^n"), ("g(n+1) - g(n)", "g(n)")])
+def test_a_forced_map(source, summed):
+    (law,) = bridge.first_integrals(f"u(n+1) = u(n) + {source}", N, 1, unknowns="u")
+    assert law.density == bridge.parse(f"u(n) - {summed}", N)
+
+
+def test_a_map_whose_leading_coefficient_may_vanish():
+    equation = "a*u(n+1) + b*u(n) + c*u(n-1) = 0"
+    laws = bridge.first_integrals(equation, N, degree=2)
+    assert (sp.Eq(a, sp.Symbol("c")),) in [law.conditions for law in laws]

@@ -147,6 +147,13 @@ def test_a_family_bears_no_condition_of_the_solvers_integrals():
     assert laws.complete and laws[0].free and not laws[0].conditions
 
 
+def test_a_coefficient_of_the_time_derivative_may_vanish():
+    relaxation = ["u_t + v_x = 0", "a*v_t + v = u^2/2"]
+    with pytest.warns(bridge.BridgeWarning, match="more laws where a = 0"):
+        assert not general(relaxation, x, 1).complete
+    assert general(relaxation, x, 1, nonzero="a").complete
+
+
 def test_a_damped_wave_keeps_its_momentum_with_a_growing_factor():
     laws = general("u_tt + u_t - u_xx + sin(u) = 0", x, 1)
     assert [law.multipliers for law in laws] == [(sp.exp(t) * U.diff(x),)] and laws.complete

@@ -76,3 +76,8 @@ def test_an_equation_of_matrices_is_a_system():
 def test_a_primed_x_is_no_variable(run):
     done = run("laws", "(x'/sqrt(1 - x'^2))_t + x = 0", "--degree", 1)
     assert "x^2/2 + 1/sqrt(1 - x_t^2)" in done.out
+
+
+def test_the_bounds_say_when_they_are_on_integrating_factors():
+    laws = bridge.first_integrals(["u_t = v", "v_t = -w", "w = u"], t, 1)
+    assert laws.bounds.startswith("integrating factors of degree <= 1")

@@ -171,3 +171,15 @@ def test_the_usual_search_reaches_roots_and_integrals(equations, over, density):
 def test_a_system_of_finite_type_has_only_trivial_laws(rate):
     with pytest.warns(bridge.BridgeWarning, match="every law is trivial"):
         assert not bridge.conservation_laws([f"u_x = {rate}", f"u_t = {rate}"], x, 2, 0)
+
+
+def test_a_law_that_is_trivial_in_general_is_listed_where_it_is_not():
+    maxwell = ["u_t = w_y", "v_t = -w_x", "w_t = u_y - v_x", "u_x + v_y = a*w"]
+    (law,) = bridge.conservation_laws(maxwell, [x, y], 0, 0)
+    assert law.multipliers == (0, 0, 1, 0) and law.conditions == (sp.Eq(sp.Symbol("a"), 0),)
+
+
+@pytest.mark.filterwarnings("ignore:to search further")
+@pytest.mark.parametrize("second", ["u_y = 0", "u_y = u^2*u_x"])
+def test_a_curl_whose_potential_holds_a_variable_is_trivial(second):
+    assert not bridge.conservation_laws(["u_t = u*u_x", second], [x, y], 1, 0)

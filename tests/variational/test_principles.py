@@ -233,3 +233,13 @@ def test_a_phase_symmetry_makes_the_unknown_complex():
 def test_json_says_why_there_is_no_lagrangian(run):
     record = json.loads(run("lagrangian", "u_t - u_xx", "--format", "json").out)
     assert record["status"] == "not-exact" and "equation 1, in u_t: 2" in record["error"]
+
+
+def test_a_flux_in_a_shift_may_jump():
+    current = bridge.noether("u_t(n)^2/2 - abs(u(n+1) - u(n))", "u_t(n)", [N, t])
+    assert current[t] == -(u(n, t).diff(t) ** 2) / 2 - abs(u(n, t) - u(n + 1, t))
+
+
+@pytest.mark.filterwarnings("ignore:taking")
+def test_only_some_equations_may_pair_with_conjugates():
+    assert bridge.is_variational(["u_tt + v", "v_tt + conjugate(u)"], t, complex="u, v")

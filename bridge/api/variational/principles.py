@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -59,9 +60,19 @@ class Paired:
         self._failing = operators.helmholtz(self._matrix)
         if self._failing and self.problem.jet.complex:
             # As a rule, the equation of a complex unknown comes from varying its conjugate.
-            others = list(map(self.problem.jet.conjugate, self.unknowns))
-            if not operators.helmholtz(operators.frechet(self.equations, others)):
-                self.unknowns, self._failing = others, {}
+            for others in self._conjugate_pairings():
+                if not operators.helmholtz(operators.frechet(self.equations, others)):
+                    self.unknowns, self._failing = others, {}
+                    break
+
+    def _conjugate_pairings(self) -> Iterator[list[Unknown]]:
+        """With all complex unknowns and their conjugates exchanged, and then with only some."""
+        jet = self.problem.jet
+        own = [u for u in self.unknowns if jet.is_complex(u) and not u.is_conjugate]
+        for count in range(len(own), 0, -1):
+            for chosen in combinations(own, count):
+                changed = {*chosen, *map(jet.conjugate, chosen)}
+                yield [jet.conjugate(u) if u in changed else u for u in self.unknowns]
 
     @property
     def is_variational(self) -> bool:

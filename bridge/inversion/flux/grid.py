@@ -28,7 +28,7 @@ from bridge.inversion.flux.divergence import by_ray
 from bridge.inversion.flux.sparse import SparseFlux
 from bridge.inversion.flux.translates import Translates
 from bridge.inversion.ray import Diverges
-from bridge.jet.jumps import without_idle_leaves
+from bridge.jet.jumps import kinks, without_idle_leaves
 from bridge.jet.polynomial import ring_of
 from bridge.jet.space import Jet
 
@@ -105,6 +105,8 @@ def _some_flux(work: Workspace, f: Element, inverse: Inverter) -> tuple[list[Ele
     """With what it leaves of ``f``, which depends on no unknown."""
     work.path = "staircase"
     start = _Attempt(work, f)
+    if work.ring.jet.continuous and kinks(f):
+        start.gather_kinks()
     start.cancel()
     if start.is_done:
         return start.flux, start.rest
@@ -151,6 +153,17 @@ class _Attempt:
             sparse, terms = SparseFlux([self.rest]), self.rest.terms()
             self._add(sparse.components(sparse.peel(terms)), self._ring.from_terms(terms))
             self._take(Translates(self.rest).cancel())
+
+    def gather_kinks(self) -> None:
+        """Moves each term until its kink lies at the origin. Integrated apart, two shifts of one
+        kink would each give a jump."""
+        ring = self._ring
+        for g, b in kinks(self.rest):
+            part = self.rest - self.rest.without([g])
+            site = map(min, zip(*(ring.jet.site(c.place) for c in ring.coordinates(b))))
+            moved = ring.translate(part, tuple(-k for k in site))
+            steps = Translates(part - moved).cancel()
+            self._add(steps.flux, self.rest - part + moved + steps.rest)
 
     def finish(self, inverse: Inverter) -> bool:
         return any(self.is_done or self._by_derivatives(inverse) for _ in self._steps())

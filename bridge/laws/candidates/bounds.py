@@ -8,8 +8,6 @@ from fractions import Fraction
 
 from bridge.laws.candidates.scaling import Scaling
 
-WITH_FUNCTIONS = ("", " with the equations' functions", " with products of their functions")
-
 
 @dataclass(frozen=True)
 class Bounds:
@@ -35,7 +33,7 @@ class Bounds:
     def _sizes(self) -> tuple[int | None, ...]:
         return self.degree, self.order, self.explicit, self.functions
 
-    def describe(self, *, lattice: bool = False) -> str:
+    def describe(self, with_functions: Sequence[str], *, lattice: bool) -> str:
         parts = []
         if self.scaling:
             weights = ", ".join(f"{name}: {w}" for name, w in self.scaling.shown.items())
@@ -46,7 +44,7 @@ class Bounds:
             parts.append(f"order <= {self.order}" + " (shift span)" * lattice)
         if self.explicit:
             parts.append(f"degree <= {self.explicit} in the variables")
-        return ", ".join(parts) + WITH_FUNCTIONS[self.functions]
+        return ", ".join(parts) + with_functions[self.functions]
 
 
 def usual(table: Sequence[tuple[int, int | None, int]], *, has_functions: bool) -> list[Bounds]:

@@ -70,6 +70,12 @@ class Classification:
         method, effort, ring = self.method, self.effort, self.method.ring
         nonzero = [*self.request.nonzero, *method.denominators([])]
         brancher = Brancher(ring, method.parameters, nonzero, [], Budget())
+        for d in method.leading_constants:
+            if d not in self.request.nonzero and d.below.intersection(method.parameters):
+                self.open.append(
+                    f"there may be more laws where {brief(ring.write(d), ring.jet)} = 0, since the "
+                    "equations are of another kind there; nonzero excludes that"
+                )
         pending, seen = [Branch()], [Branch()]
         unsolved: list[Branch] = []
         unclassified: dict[str, None] = {}

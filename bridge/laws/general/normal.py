@@ -90,7 +90,8 @@ def guarded(law: Law, case: Case) -> tuple[Law, tuple[Element, ...]]:
     multipliers = list(map(ring.read, law.multipliers))
     parts = [*multipliers, *map(ring.read, law.current.values())]
     divisors = singular_constants({g for f in parts for g in f.below}, method.varies)
-    given = {case.branch.at(d) for d in method.denominators([])}
+    leading = method.leading_constants
+    given = {case.branch.at(d) for d in method.denominators([]) if d not in leading}
     stated = [ring.read(c.lhs - c.rhs) for c in law.conditions if isinstance(c, sp.Ne)]
     conditions = [
         sp.Ne(ring.write(d - d.constant_term), ring.write(-d.without(d.generators)))
@@ -99,5 +100,5 @@ def guarded(law: Law, case: Case) -> tuple[Law, tuple[Element, ...]]:
     ]
     law = replace(law, conditions=(*law.conditions, *(c for c in conditions if c.is_Relational)))
     shared = constant_factor([lowest_terms(m)[0] for m in multipliers], case.coefficients.varies)
-    constants = [e for e in stated if not any(map(method.varies, e.generators))]
+    constants = [e for e in stated if set(e.generators) <= set(method.parameters)]
     return law, (*divisors, *constants, *filter(None, [shared]))

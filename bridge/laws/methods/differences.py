@@ -13,9 +13,11 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
+from math import prod
 from typing import Self
 
 import sympy as sp
+from flint import fmpq
 
 from bridge.algebra.fractions import cancel, inverse, inverses, over_common_denominator
 from bridge.algebra.kernels.applied import function_of
@@ -28,7 +30,7 @@ from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, UnsupportedError
 from bridge.integration.workspace import Workspace
 from bridge.inversion.telescoping import telescope
-from bridge.jet.space import Coordinate
+from bridge.jet.space import Coordinate, Unknown
 from bridge.laws.candidates import sites
 from bridge.laws.candidates.bounds import Bounds
 from bridge.laws.candidates.monomials import refuse_if_many
@@ -47,10 +49,13 @@ _ON_A_GRID += [(0, 0, 2, 0), (3, 0, 0, 0)]
 # For a map, a 1 stands for the product of its sites alone, which is much less work.
 _OF_A_MAP = [(2, 0, 0, 0), (2, 0, 0, 1), (1, 0, 1, 0), (4, 0, 0, 0), (4, 0, 0, 1), (2, 0, 0, 2)]
 _OF_A_MAP += [(4, 0, 0, 2), (5, 0, 0, 1), (6, 0, 0, 2)]
+# What a step in each variable multiplies a wave by. Any numbers without a simple relation serve.
+_WAVE = [fmpq(p, 29) for p in (97, 101, 103, 107, 109, 113)]
 
 
 class _Discrete(Method):
     has_general_search = False
+    with_functions = ("", " with some denominators", " with denominators and logarithms")
 
     @cached_property
     def recurrence(self) -> Recurrence | None:
@@ -200,6 +205,12 @@ class _Components(_Discrete):
 
     sought = "components"
 
+    @property
+    def divisors(self) -> list[Element]:
+        return [
+            f for solved in self._solved.solved.values() for f in (solved.value, *solved.shares)
+        ]
+
     def candidates(self, bounds: Bounds, terms: Sequence[Element], most: int) -> list[Parts]:
         ring, count = self.ring, len(self.ring.jet.variables)
         factors = sites.explicit_factors(ring, bounds.explicit, most)
@@ -209,6 +220,7 @@ class _Components(_Discrete):
             own = [f * e for f in self._terms(axis, bounds, most) for e in factors]
             slot = len(self.equations) + axis
             own += [ring.atom(ring.jet.variables[axis]).element, *factors[1:], *terms]
+            own += [f for f in self.functions if self.is_map and not ring.leaves(f)]
             found += [(*zeros[:slot], f, *zeros[slot + 1 :]) for f in own]
         refuse_if_many(len(found), most)
         return sorted(found, key=lambda parts: sum(len(f.below) for f in parts))
@@ -262,6 +274,21 @@ class Differences(_Discrete):
     def __init__(self, equations: Sequence[Element], time: Atom | None) -> None:
         super().__init__(equations, time)
         self.sought = "integrals" if self.is_map else "multipliers"
+
+    @property
+    def caveats(self) -> list[str]:
+        """An identity shows in the symbol of the linearized equations, whose rows it ties."""
+        ring, count = self.ring, len(self.equations)
+        unknowns = sorted({c.unknown for e in self.equations for c in ring.coordinates(e)})
+
+        def symbol(e: Element, unknown: Unknown) -> Element:
+            own = (c for c in ring.coordinates(e) if c.unknown == unknown)
+            return ring.sum(ring.partial(e, c) * prod(map(pow, _WAVE, c.place)) for c in own)
+
+        rows = ([symbol(e, u) for u in unknowns] for e in self.equations)
+        if count == 1 or len(functionally_independent(rows, self.varies, Branch())) == count:
+            return []
+        return ["the equations obey an identity, so some laws may be trivial or dependent"]
 
     @property
     def most_laws(self) -> float:

@@ -13,7 +13,7 @@ from flint import fmpq
 
 from bridge.algebra.fractions import cancel, lowest_terms
 from bridge.algebra.maps import Substitution, substituted
-from bridge.algebra.ring import Element, Generator
+from bridge.algebra.ring import Atom, Element, Generator
 from bridge.calculus.operators import calculus_of, unknowns_in
 from bridge.engines.protocol import Engine
 from bridge.errors import NotExactError, UnsupportedError
@@ -52,8 +52,11 @@ class FirstIntegrals(Method):
     integrating factors too, since a polynomial factor may have an integral that is not one.
     """
 
-    sought = "integrals"
     has_functions_within_bounds = True
+
+    def __init__(self, equations: Sequence[Element], time: Atom | None) -> None:
+        super().__init__(equations, time)
+        self.sought = "integrals" if self.is_explicit else "integrating factors"
 
     @cached_property
     def _highest(self) -> dict[JetLeaf, Solved] | None:

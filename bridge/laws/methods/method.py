@@ -86,6 +86,8 @@ class Method(ABC):
     # Whether the first of the usual bounds is searched with no bound on work.
     searches_first_bounds_whole = False
     has_general_search = True
+    # How to say that a term may hold none of those functions, one, or two.
+    with_functions = ("", " with the equations' functions", " with products of their functions")
 
     def __init__(self, equations: Sequence[Element], time: Atom | None) -> None:
         self.equations, self.time = list(equations), time
@@ -172,6 +174,16 @@ class Method(ABC):
         return []
 
     @property
+    def critical_constants(self) -> list[Sequence[Element]]:
+        """Where all of one list vanish, a law that is trivial in general may not be."""
+        return []
+
+    @property
+    def caveats(self) -> list[str]:
+        """What keeps the list from being surely a basis."""
+        return []
+
+    @property
     def uniform(self) -> list[Element]:
         """The expressions whose terms a scaling symmetry gives one rank."""
         return self.equations
@@ -199,7 +211,11 @@ class Method(ABC):
 
     def advice(self, *, is_general: bool) -> str:
         """For a search that found nothing."""
-        bounds = "degree or explicit" if self.sought == "integrals" else "degree, order or explicit"
+        bounds = (
+            "degree or explicit"
+            if self.sought.startswith("integra")
+            else "degree, order or explicit"
+        )
         general = " ask for a general search," * (self.has_general_search and not is_general)
         return (
             f"to search further, raise {bounds},{general} or add candidates "
@@ -229,6 +245,7 @@ class Method(ABC):
         candidates = self.candidates(bounds, request.terms, allowance.candidates)
         self._refuse_if_slow(candidates, allowance.entries)
         parameters, notes = self._parameters(request.terms)
+        notes += self.caveats
         nonzero = [*request.nonzero, *self.denominators(request.terms)]
         brancher = Brancher(
             ring, parameters * allowance.branching, nonzero, allowance.skipped, budget
@@ -238,6 +255,11 @@ class Method(ABC):
             columns = [tuple(map(start.at, c)) for c in candidates] if start.values else candidates
             rows = rows_of(columns, self.at(start).conditions(columns), self.varies, budget)
             solutions += brancher.solutions(rows, len(columns), start)
+        for zeros in self.critical_constants * allowance.branching:
+            for branch, vector in list(solutions):
+                cases = (c for c in brancher.cases_where(zeros, branch) if not c.is_same(branch))
+                own = ((case, case.specialised(vector, ring)) for case in cases)
+                solutions += [(case, row) for case, row in own if row]
         solutions.sort(key=lambda item: (len(item[0].equations), max(item[1]), item[0].size))
         found = []
         for branch, vector in solutions:
@@ -272,9 +294,17 @@ class Method(ABC):
             refuse_if_many(size, most, what)
 
     def denominators(self, terms: Sequence[Element]) -> list[Element]:
-        """The constants that the equations or the caller's terms are divided by."""
-        everything = (*self.expressions, *self.equations, *self.divisors, *terms)
-        below = sorted({g for f in everything for g in f.below}, key=lambda g: g.index)
+        """The constants that the solved equations or the caller's terms are divided by."""
+        return self._constants_below([*self.expressions, *self.equations, *self.divisors, *terms])
+
+    @property
+    def leading_constants(self) -> list[Element]:
+        """Those that only solving divides by, as ``a`` in ``a*u_t = u_xx``."""
+        own = self._constants_below(self.equations)
+        return [d for d in self.denominators([]) if d not in own]
+
+    def _constants_below(self, elements: Sequence[Element]) -> list[Element]:
+        below = sorted({g for f in elements for g in f.below}, key=lambda g: g.index)
         return [g.denominator for g in below if isinstance(g, Inverse) and not self.varies(g)]
 
     def _parameters(self, terms: Sequence[Element]) -> tuple[list[Atom], list[str]]:

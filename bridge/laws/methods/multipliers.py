@@ -8,12 +8,13 @@ Equations, chapters 4 and 5).
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Self
 
 from bridge import limits
-from bridge.algebra.fractions import over_common_denominator
+from bridge.algebra.fractions import lowest_terms, over_common_denominator
 from bridge.algebra.ring import Element
 from bridge.engines.protocol import Engine
 from bridge.integration.workspace import Workspace
@@ -34,6 +35,8 @@ from bridge.laws.systems.passive import Operator, Passive, passive
 _IN_THE_PLANE = [(2, 1, 0), (1, 1, 1), (0, 0, 3), (2, 2, 0), (2, 1, 2), (3, 3, 0), (3, 2, 1)]
 _IN_SPACE = [(2, 1, 0), (2, 0, 1), (0, 0, 3), (1, 1, 1), (1, 2, 0), (2, 0, 2), (2, 2, 0), (1, 1, 2)]
 _ON_A_LATTICE = [(2, 1, 0), (1, 1, 1), (3, 1, 0), (2, 2, 0)]
+# The most functions on which an identity is tried, before their order is lowered.
+_MOST_POTENTIALS = 600
 
 
 class Multipliers(Method):
@@ -113,6 +116,13 @@ class Multipliers(Method):
         )
         return [j - len(known) for j in kept if j >= len(known)]
 
+    @property
+    def critical_constants(self) -> list[Sequence[Element]]:
+        """Those of the integrability conditions, which decide what vanishes on solutions."""
+        pivots = [] if self.ring.jet.discrete else self.passive.pivots[len(self.equations) :]
+        groups = (list(lowest_terms(f)[0].grouped(self.varies).values()) for f in pivots)
+        return [zeros for zeros in groups if all(c.constant is None for c in zeros)]
+
     @cached_property
     def _has_only_trivial_laws(self) -> bool:
         """Where the solutions foliate the jet space, Poincaré's lemma holds on each."""
@@ -122,7 +132,8 @@ class Multipliers(Method):
 
     def advice(self, *, is_general: bool) -> str:
         if self._has_only_trivial_laws:
-            return "finitely many numbers fix a solution here, so every law is trivial"
+            generic = "for generic parameters, " * bool(self.parameters)
+            return f"{generic}finitely many numbers fix a solution here, so every law is trivial"
         return super().advice(is_general=is_general)
 
     def _trivial(self, laws: Sequence[Parts], bounds: Bounds) -> list[Parts]:
@@ -133,10 +144,11 @@ class Multipliers(Method):
             operator = {key: a for key, a in zip(identity, reduced) if a}
             orders = [sum(place) for _, place in operator]
             degree, order, explicit = self._sizes([f for parts in laws for f in parts])
-            # Its highest derivative raises the order of a function that holds an unknown.
-            order -= max(orders, default=0)
-            explicit += max(orders, default=0)
-            wide = Bounds(degree * (order >= 0), max(order, 0), explicit, bounds.functions)
+            top = max(orders, default=0)
+            wide = Bounds(degree, order, explicit + top, bounds.functions)
+            if self.ansatz().size(wide) > _MOST_POTENTIALS:
+                # As a rule, a derivative raises the order of a function that holds an unknown.
+                wide = replace(wide, degree=degree * (order >= top), order=max(order - top, 0))
             functions = self.ansatz().monomials(wide, limits.LAW_CANDIDATES)
             found += [self._adjoint(operator, f) for f in functions]
         return [parts for parts in found if any(parts)]
