@@ -82,7 +82,7 @@ class OrdinarySearch:
                 f"logarithms and powers of Darboux polynomials of degree <= {self._darboux_degree}"
             )
             self.searched += [words] * self._try(f"the {words}", self._by_darboux_polynomials)
-        words = "integrating factors in fewer variables, or linear in the velocities"
+        words = "integrating factors of simple forms"
         self.searched += [words] * self._try(f"the {words}", self._by_integrating_factors)
 
     def _try(self, what: str, search: Callable[[], None]) -> bool:
@@ -195,7 +195,8 @@ class OrdinarySearch:
         slopes = [ring.coordinate(c) for c in states if c not in lower]
         choices = [(plain, [ring.one])]
         choices += [([ring.leaf(states[0])], [ring.one])] * (len(states) == 1)
-        choices += [(plain, [ring.one, *slopes])] * bool(lower)
+        if lower and (self._effort.thorough or len(slopes) == 1):
+            choices.append((plain, [ring.one, *slopes]))
 
         def pose(
             arguments: Sequence[Generator],
