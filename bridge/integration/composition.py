@@ -5,13 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from bridge.algebra.fractions import (
-    Inverse,
-    as_one_fraction,
-    cancel,
-    inverse,
-    lowest_terms,
-)
+from bridge.algebra.fractions import Inverse, as_one_fraction, cancel, inverse, lowest_terms
 from bridge.algebra.maps import substituted
 from bridge.algebra.ring import Element, Generator
 from bridge.errors import LimitError, UnsupportedError

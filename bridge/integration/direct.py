@@ -7,12 +7,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from bridge.algebra.fractions import (
-    Inverse,
-    as_one_fraction,
-    cancel,
-    inverse,
-)
+from bridge.algebra.fractions import Inverse, as_one_fraction, cancel, inverse
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.kernels.applied import Applied, function_of
 from bridge.algebra.kernels.powers import Power

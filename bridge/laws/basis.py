@@ -132,7 +132,7 @@ class Basis:
                 else:
                     law_of = f"a law with the {method.sought} {self.listed(e.parts)}"
                     self.notes.append(f"{law_of} is left out: {str(error).splitlines()[0]}")
-                    self.found.append(e)
+                    self.found += [] if isinstance(error, NotExactError) else [e]
             else:
                 self.append(law, e.branch, e, by_case=optional)
 

@@ -11,6 +11,7 @@ from bridge.algebra.linear import components
 from bridge.budget import OutOfWork
 from bridge.errors import LimitError, UnsupportedError, VerificationError
 from bridge.integration.workspace import Workspace
+from bridge.jet.leaves import JetLeaf
 from bridge.overdetermined import forms
 from bridge.overdetermined.coefficients import Coefficients
 from bridge.overdetermined.completion import System
@@ -41,6 +42,11 @@ class Piece:
     def is_single(self) -> bool:
         """Whether this is one solution, times a constant."""
         return not self.constraints and not self.functions[0].arguments
+
+    @property
+    def is_constrained_in_coordinates(self) -> bool:
+        arguments = (z for form in self.constraints for term in form for z in term.arguments)
+        return any(isinstance(z, JetLeaf) for z in arguments)
 
 
 def solve(

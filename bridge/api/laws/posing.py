@@ -252,9 +252,13 @@ def as_items(value: Equations) -> list[Equation]:
 def _equations_in(item: Equation) -> Sequence[Equation]:
     if isinstance(item, str):
         return statements(item)
-    if isinstance(item, sp.Eq) and all(isinstance(side, sp.MatrixBase) for side in item.args):
-        return [sp.Eq(*sides, evaluate=False) for sides in zip(item.lhs, item.rhs, strict=True)]
+    if isinstance(item, sp.Eq) and _have_one_shape(item.lhs, item.rhs):
+        return [sp.Eq(*sides, evaluate=False) for sides in zip(item.lhs, item.rhs)]
     return [item]
+
+
+def _have_one_shape(left: sp.Basic, right: sp.Basic) -> bool:
+    return all(isinstance(e, sp.MatrixBase) for e in (left, right)) and left.shape == right.shape
 
 
 def flattened(items: Parsed) -> list[Parsed]:

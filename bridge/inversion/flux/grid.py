@@ -6,12 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import permutations
 
-from bridge.algebra.fractions import (
-    Inverse,
-    as_one_fraction,
-    cancel,
-    inverses,
-)
+from bridge.algebra.fractions import Inverse, as_one_fraction, cancel, inverses
 from bridge.algebra.kernels import trigonometry
 from bridge.algebra.ring import Element, Generator
 from bridge.algebra.zero.pruning import pruned

@@ -11,7 +11,6 @@ from bridge.algebra.ring import Element, Generator
 from bridge.budget import Budget, OutOfWork
 from bridge.errors import UnsupportedError
 from bridge.integration.workspace import Workspace
-from bridge.jet.leaves import JetLeaf
 from bridge.laws.linear.branches import Branch, Brancher
 from bridge.laws.methods.method import Method, Request
 from bridge.notation.printers import brief, render
@@ -148,12 +147,7 @@ class Classification:
         except OutOfWork:
             budget.spend(1)
             return ranked(budget, backwards=is_lattice)
-        if any(map(_ties_coordinates, cases[0].pieces)):
+        if any(piece.is_constrained_in_coordinates for piece in cases[0].pieces):
             with suppress(*FAILURES):
                 cases.append(ranked(Budget(2 * (steps - budget.left)), backwards=is_lattice))
         return min(cases, key=lambda case: left_to_solve(case.pieces))
-
-
-def _ties_coordinates(piece: Piece) -> bool:
-    arguments = (z for form in piece.constraints for term in form for z in term.arguments)
-    return any(isinstance(z, JetLeaf) for z in arguments)

@@ -52,6 +52,9 @@ class Family:
         self._rules = [Rule(form, coefficients) for form in piece.constraints]
         self._solution = characteristics(piece, work, coefficients)
         self._rules = [] if self._solution else self._rules
+        self.is_constrained_in_coordinates = (
+            bool(self._rules) and piece.is_constrained_in_coordinates
+        )
         self.values = tuple(cancel(self._element(form)) for form in piece.values)
         held = [g for f in self.values for g in f.generators if self._is_free(g)]
         slots = {i for g in held for i, a in enumerate(g.operands) if self._ring.leaves(a)}
@@ -63,11 +66,6 @@ class Family:
                 slopes[g] = arbitrary(g.head, orders, g.operands).element
             self.values = tuple(replaced(f, slopes) for f in self.values)
         self.constraints = [self._element(rule.form) for rule in self._rules]
-
-    @property
-    def is_constrained_in_coordinates(self) -> bool:
-        arguments = (z for rule in self._rules for term in rule.form for z in term.arguments)
-        return any(isinstance(z, JetLeaf) for z in arguments)
 
     @property
     def nonzero(self) -> list[Element]:

@@ -86,7 +86,7 @@ class Method(ABC):
     # Whether the first of the usual bounds is searched with no bound on work.
     searches_first_bounds_whole = False
     has_general_search = True
-    # How to say that a term may hold none of those functions, one, or two.
+    # How to say that a term may hold none of the equations' functions, one, or two.
     with_functions = ("", " with the equations' functions", " with products of their functions")
 
     def __init__(self, equations: Sequence[Element], time: Atom | None) -> None:
